@@ -1,0 +1,27 @@
+package stream
+
+// Topics holds the names of one market's topics.
+type Topics struct {
+	Arrivals    string // public: events, keyed by id
+	Assignments string // public: decisions, in one partition
+	Rejected    string // public: what could not be used, with the reason
+	Parked      string // notifications that could not be delivered
+	Market      string // the layout, and each change of settings
+	Cells       string // router to matchers: a partition for each shard
+	Proposals   string // matchers to reconciler
+	Rounds      string // the ledger
+	Checkpoints string // copies of the market's state
+}
+
+// TopicsOf names the topics of a market.
+func TopicsOf(market string) Topics {
+	p := "muster." + market + "."
+	return Topics{
+		Arrivals: p + "arrivals", Assignments: p + "assignments", Rejected: p + "rejected",
+		Parked: p + "parked", Market: p + "market", Cells: p + "cells",
+		Proposals: p + "proposals", Rounds: p + "rounds", Checkpoints: p + "checkpoints",
+	}
+}
+
+// Group names a market's consumer group for a role.
+func Group(market, role string) string { return "muster." + market + "." + role }
