@@ -1,0 +1,77 @@
+package terminal
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/term"
+)
+
+const redrawEvery = 200 * time.Millisecond
+
+// Is reports whether w is a terminal that can redraw a line.
+func Is(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb"
+}
+
+// Progress is a line that counts work as it is done. It is drawn only on a
+// terminal, and only once the work has lasted long enough to need it.
+type Progress struct {
+	label, unit string
+	total       int64
+	done        atomic.Int64
+	stop        func()
+}
+
+// StartProgress starts a line such as "replaying 1,200 events". A total of 0
+// means that it is unknown. Call Stop before writing anything else to w.
+func StartProgress(w io.Writer, label, unit string, total int64) *Progress {
+	p := &Progress{label: Safe(label), unit: unit, total: total, stop: func() {}}
+	if Is(w) {
+		quit := make(chan struct{})
+		var drawing sync.WaitGroup
+		drawing.Go(func() { p.draw(w, quit) })
+		p.stop = sync.OnceFunc(func() { close(quit); drawing.Wait() })
+	}
+	return p
+}
+
+// Add counts n more units. It is cheap enough to call for each event.
+func (p *Progress) Add(n int64) { p.done.Add(n) }
+
+// Stop erases the line. It may be called more than once.
+func (p *Progress) Stop() { p.stop() }
+
+func (p *Progress) draw(w io.Writer, quit <-chan struct{}) {
+	const eraseLine = "\r\x1b[K"
+	began := time.Now()
+	tick := time.NewTicker(redrawEvery)
+	defer tick.Stop()
+	for {
+		select {
+		case <-quit:
+			fmt.Fprint(w, eraseLine)
+			return
+		case <-tick.C:
+			fmt.Fprint(w, eraseLine+p.line(time.Since(began)))
+		}
+	}
+}
+
+func (p *Progress) line(elapsed time.Duration) string {
+	const width = 20
+	done := p.done.Load()
+	elapsed = elapsed.Round(time.Second)
+	if p.total <= 0 {
+		return fmt.Sprintf("%s %s %s, %s", p.label, Count(done), p.unit, elapsed)
+	}
+	filled := int(width * min(done, p.total) / p.total)
+	bar := strings.Repeat("#", filled) + strings.Repeat("-", width-filled)
+	return fmt.Sprintf("%s [%s] %s of %s %s, %s", p.label, bar, Count(done), Count(p.total), p.unit, elapsed)
+}
