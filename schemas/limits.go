@@ -1,0 +1,22 @@
+package schemas
+
+// Limits on input. docs/events.md has the same table, and a test compares them.
+const (
+	MaxIDBytes       = 512 // also a skill, a category and a key of preferences
+	MaxSkills        = 512
+	MaxPrerequisites = 1024
+	MaxPreferences   = 20_000
+	MaxMetaBytes     = 16 << 10 // keys and values together
+	MaxEventBytes    = 512 << 10
+	MaxRequestBytes  = 16 << 20
+
+	// MaxAmount bounds money, distances, speeds, durations and counts. Up to it
+	// a float64 holds six decimals exactly.
+	MaxAmount = 1e9
+
+	minSpeedKmh = 0.001
+	maxPlaneKm  = 1e7
+
+	minTime Time = -2_208_988_800_000  // the start of 1900
+	maxTime Time = 253_402_300_799_999 // the end of 9999, where RFC 3339 ends
+)
