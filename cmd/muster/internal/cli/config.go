@@ -18,6 +18,7 @@ const (
 	configFlag       = "config"
 	maxConfigBytes   = 1 << 20
 	secretAnnotation = "muster_secret"
+	localAnnotation  = "muster_command_line_only"
 )
 
 // markSecret keeps the values of the named flags out of every message.
@@ -28,6 +29,14 @@ func markSecret(flags *pflag.FlagSet, names ...string) {
 }
 
 func isSecret(flag *pflag.Flag) bool { return flag.Annotations[secretAnnotation] != nil }
+
+// markCommandLineOnly keeps variables and the config file from filling flag.
+func markCommandLineOnly(flag *pflag.Flag) {
+	if flag.Annotations == nil {
+		flag.Annotations = map[string][]string{}
+	}
+	flag.Annotations[localAnnotation] = []string{"true"}
+}
 
 // configEntry is what a variable or a key of the config file says of one flag.
 type configEntry struct {
@@ -76,7 +85,8 @@ func variableName(flag string) string {
 }
 
 func configurable(flag *pflag.Flag) bool {
-	return flag.Name != configFlag && flag.Name != "help" && flag.Name != "version"
+	return flag.Name != configFlag && flag.Name != "help" && flag.Name != "version" &&
+		flag.Annotations[localAnnotation] == nil
 }
 
 // configKeys lists the flags of every command, since one file serves them all.
