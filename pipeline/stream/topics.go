@@ -25,3 +25,7 @@ func TopicsOf(market string) Topics {
 
 // Group names a market's consumer group for a role.
 func Group(market, role string) string { return "muster." + market + "." + role }
+
+func (t Topics) all() []string {
+	return []string{t.Arrivals, t.Assignments, t.Rejected, t.Parked, t.Market, t.Cells, t.Proposals, t.Rounds, t.Checkpoints}
+}

@@ -1,0 +1,87 @@
+package stream
+
+import (
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"strconv"
+	"strings"
+
+	"github.com/segmentio/kafka-go/sasl"
+	"github.com/segmentio/kafka-go/sasl/plain"
+	"github.com/segmentio/kafka-go/sasl/scram"
+)
+
+// Config says how to reach a Kafka cluster.
+type Config struct {
+	Brokers []string    // host:port of one or more brokers
+	TLS     *tls.Config // nil is plain text
+	SASL    SASL        // the zero value does not authenticate
+
+	// Replication is the number of copies of each topic that Ensure creates.
+	// 0 is three, or as many as there are brokers if they are fewer.
+	Replication int
+
+	// Logger hears of the faults that Share mends by itself. nil discards them.
+	Logger *slog.Logger
+}
+
+// SASL holds a user's credentials. Printing it leaves the password out.
+type SASL struct {
+	Mechanism string // plain, scram-sha-256 or scram-sha-512, in either case
+	User      string
+	Password  string `json:"-"`
+}
+
+// String names the mechanism and the user.
+func (s SASL) String() string { return s.Mechanism + " as " + s.User }
+
+// GoString is String, so that %#v keeps the secret too.
+func (s SASL) GoString() string { return s.String() }
+
+// LogValue is String, for structured logs.
+func (s SASL) LogValue() slog.Value { return slog.StringValue(s.String()) }
+
+func (s SASL) mechanism() (sasl.Mechanism, error) {
+	if s.Mechanism == "" || s.User == "" || s.Password == "" {
+		return nil, errors.New("SASL needs a mechanism, a user and a password")
+	}
+	var hash scram.Algorithm
+	switch strings.ToLower(s.Mechanism) {
+	case "plain":
+		return plain.Mechanism{Username: s.User, Password: s.Password}, nil
+	case "scram-sha-256":
+		hash = scram.SHA256
+	case "scram-sha-512":
+		hash = scram.SHA512
+	default:
+		return nil, fmt.Errorf("SASL mechanism %q is none of plain, scram-sha-256 and scram-sha-512", s.Mechanism)
+	}
+	mechanism, err := scram.Mechanism(hash, s.User, s.Password)
+	if err != nil {
+		// The library's error quotes the password.
+		return nil, errors.New("the SASL user or password has a character that SCRAM does not allow")
+	}
+	return mechanism, nil
+}
+
+func checkBrokers(brokers []string) error {
+	if len(brokers) == 0 {
+		return errors.New("no Kafka broker was named")
+	}
+	for _, broker := range brokers {
+		if strings.Contains(broker, "@") {
+			return errors.New("a Kafka broker's address is host:port, with no user or password")
+		}
+		_, port, err := net.SplitHostPort(broker)
+		if err == nil {
+			_, err = strconv.ParseUint(port, 10, 16)
+		}
+		if err != nil {
+			return fmt.Errorf("the Kafka broker's address %q is not host:port", broker)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,213 @@
+package stream
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"strings"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/protocol"
+	"github.com/segmentio/kafka-go/protocol/apiversions"
+)
+
+const (
+	dialTimeout    = 3 * time.Second
+	requestTimeout = 10 * time.Second
+	retryWindow    = 5 * time.Second // no attempt starts later than this after a call's first failure
+	firstBackoff   = 20 * time.Millisecond
+	maxBackoff     = 500 * time.Millisecond
+	blindAttempts  = 3 // when no broker says that waiting will help
+)
+
+// Kafka is a Log on a Kafka cluster, version 2.3 or later. Each call in flight
+// has a connection to itself, so a long poll holds up nothing else.
+type Kafka struct {
+	addr        net.Addr
+	transport   *kafka.Transport
+	replication int
+	logger      *slog.Logger
+
+	open  context.Context // ends with Close
+	close context.CancelFunc
+
+	mu     sync.Mutex
+	resets int
+}
+
+var _ Log = (*Kafka)(nil)
+
+// Dial connects to a cluster, and fails if no broker answers.
+func Dial(ctx context.Context, config Config) (*Kafka, error) {
+	if err := checkBrokers(config.Brokers); err != nil {
+		return nil, err
+	}
+	k := &Kafka{addr: kafka.TCP(config.Brokers...), replication: config.Replication, logger: config.Logger}
+	if k.logger == nil {
+		k.logger = slog.New(slog.DiscardHandler)
+	}
+	k.transport = &kafka.Transport{
+		Dial: k.dial, DialTimeout: dialTimeout, ClientID: "muster", TLS: config.TLS,
+		IdleTimeout: 2 * time.Minute,
+		MetadataTTL: 30 * time.Second, // a fault refreshes it at once; see reset
+	}
+	if config.SASL != (SASL{}) {
+		var err error
+		if k.transport.SASL, err = config.SASL.mechanism(); err != nil {
+			return nil, err
+		}
+	}
+	k.open, k.close = context.WithCancel(context.WithoutCancel(ctx))
+	if err := k.retry(ctx, func() error { _, err := k.metadata(ctx); return err }); err != nil {
+		k.Close()
+		return nil, k.fail("connect", withHint(err, config))
+	}
+	return k, nil
+}
+
+// withHint explains a hang-up, which is all that a broker says to a client
+// with the wrong security settings.
+func withHint(err error, config Config) error {
+	if !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) && !errors.Is(err, syscall.ECONNRESET) {
+		return err
+	}
+	transport, login := "plain text", "no SASL"
+	if config.TLS != nil {
+		transport = "TLS"
+	}
+	if config.SASL != (SASL{}) {
+		login = "SASL " + config.SASL.String() + " with this password"
+	}
+	return fmt.Errorf("the broker hung up; check that it takes %s, and %s: %w", transport, login, err)
+}
+
+// Close drops every connection. Calls in flight, and later ones, fail.
+func (k *Kafka) Close() {
+	k.close()
+	k.transport.CloseIdleConnections()
+}
+
+// Ping reports whether a broker answers.
+func (k *Kafka) Ping(ctx context.Context) error {
+	return k.fail("ping", k.retry(ctx, func() error {
+		_, err := send[*apiversions.Response](ctx, k, &apiversions.Request{}, dialTimeout)
+		return err
+	}))
+}
+
+// dial ties each connection to the client's life, since the transport closes only idle ones.
+func (k *Kafka) dial(ctx context.Context, network, address string) (net.Conn, error) {
+	conn, err := new(net.Dialer).DialContext(ctx, network, address)
+	if err != nil {
+		return nil, err
+	}
+	return &tiedConn{Conn: conn, untie: context.AfterFunc(k.open, func() { _ = conn.Close() })}, nil
+}
+
+type tiedConn struct {
+	net.Conn
+	untie func() bool
+}
+
+func (c *tiedConn) Close() error {
+	c.untie()
+	return c.Conn.Close()
+}
+
+// send makes one attempt at one request.
+func send[R protocol.Message](ctx context.Context, k *Kafka, request protocol.Message, timeout time.Duration) (R, error) {
+	var none R
+	if k.open.Err() != nil {
+		return none, errClosed
+	}
+	limited, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	response, err := k.transport.RoundTrip(limited, k.addr, request)
+	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+		// Not wrapped: the caller would take it for the end of its own context.
+		return none, fmt.Errorf("no answer within %v", timeout)
+	}
+	if err != nil {
+		return none, err
+	}
+	typed, ok := response.(R)
+	if !ok {
+		return none, fmt.Errorf("the answer to %v was a %T", request.ApiKey(), response)
+	}
+	return typed, nil
+}
+
+// retry repeats attempt for a short while, for as long as that may help.
+func (k *Kafka) retry(ctx context.Context, attempt func() error) error {
+	var giveUp time.Time
+	backoff := firstBackoff
+	for n := 1; ctx.Err() == nil; n++ {
+		resets := k.resetCount()
+		err := attempt()
+		if err == nil {
+			return nil
+		}
+		kind := faultOf(err)
+		if ctx.Err() != nil {
+			break
+		}
+		if kind == lasting {
+			return err
+		}
+		if kind != busy {
+			k.reset(resets)
+		}
+		if n == 1 {
+			giveUp = time.Now().Add(retryWindow)
+		}
+		if time.Now().After(giveUp) || kind == unexplained && n >= blindAttempts {
+			return err
+		}
+		sleep(ctx, backoff)
+		backoff = min(2*backoff, maxBackoff)
+	}
+	return ctx.Err()
+}
+
+func (k *Kafka) resetCount() int {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	return k.resets
+}
+
+// reset forgets the cluster's layout and the idle connections, unless another
+// call has done so since resetCount gave seen. kafka-go has no other way to
+// refresh either, and both are stale once a broker has restarted.
+func (k *Kafka) reset(seen int) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if k.resets == seen {
+		k.resets++
+		k.transport.CloseIdleConnections()
+	}
+}
+
+// fail names the cluster and the action in err, if there is one.
+func (k *Kafka) fail(action string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %s: %w", k.name(), action, err)
+}
+
+func (k *Kafka) name() string { return "Kafka at " + strings.ReplaceAll(k.addr.String(), ",", ", ") }
+
+func sleep(ctx context.Context, d time.Duration) {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-timer.C:
+	case <-ctx.Done():
+	}
+}
