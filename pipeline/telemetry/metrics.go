@@ -21,7 +21,7 @@ type metrics struct {
 
 	events, rejections, restarts, requests, decisions, deliveries *prometheus.CounterVec
 	rounds, conflicts, utility                                    prometheus.Counter
-	lag, webhookLag, pending, lastRound, gap                      *prometheus.GaugeVec
+	lag, webhookLag, parked, pending, lastRound, gap              *prometheus.GaugeVec
 	phases, requestTime, deliveryTime                             *prometheus.HistogramVec
 	waits                                                         prometheus.Histogram
 }
@@ -56,9 +56,10 @@ func newMetrics(o Options) *metrics {
 	m.waits = d.NewHistogram(prometheus.HistogramOpts{Name: "muster_task_wait_seconds", Help: "Time from a task's arrival to its assignment.", Buckets: waitBucketsS})
 	m.gap = d.gauge("muster_bound_gap_ratio", "Share of its proven bound that the last round with a bound left unearned.")
 
-	m.deliveries = d.counter("muster_deliveries_total", "Decisions delivered to a webhook, failed attempts, and decisions parked.", "endpoint", "outcome")
+	m.deliveries = d.counter("muster_deliveries_total", "Attempts to deliver a decision to a webhook.", "endpoint", "outcome")
 	m.deliveryTime = d.histogram("muster_delivery_seconds", "Time that one attempt at a delivery took.", workBucketsS, "endpoint")
 	m.webhookLag = d.gauge("muster_webhook_lag_decisions", "Decisions from the oldest that is neither delivered nor parked to the newest.", "endpoint")
+	m.parked = d.gauge("muster_parked_decisions", "Decisions that are parked for a webhook.", "endpoint")
 	return m
 }
 

@@ -84,17 +84,18 @@ func (t *Telemetry) Attempted(endpoint string, delivered bool, took time.Duratio
 	t.metrics.deliveryTime.WithLabelValues(endpoint).Observe(took.Seconds())
 }
 
-// Parked counts decisions set aside for a webhook. A count of 0 starts the
-// series, so that an alert sees the first real one as an increase.
-func (t *Telemetry) Parked(endpoint string, n int) {
+// Backlog reports how many decisions a webhook is behind, and how many are parked for it.
+func (t *Telemetry) Backlog(endpoint string, lag int64, parked int) {
 	if t != nil {
-		t.metrics.deliveries.WithLabelValues(endpoint, "parked").Add(float64(n))
+		t.metrics.webhookLag.WithLabelValues(endpoint).Set(float64(max(lag, 0)))
+		t.metrics.parked.WithLabelValues(endpoint).Set(float64(parked))
 	}
 }
 
-// WebhookLag reports how many decisions a webhook is behind.
-func (t *Telemetry) WebhookLag(endpoint string, decisions int64) {
+// WebhookReleased withdraws the Backlog of a webhook that another process serves now.
+func (t *Telemetry) WebhookReleased(endpoint string) {
 	if t != nil {
-		t.metrics.webhookLag.WithLabelValues(endpoint).Set(float64(max(decisions, 0)))
+		t.metrics.webhookLag.DeleteLabelValues(endpoint)
+		t.metrics.parked.DeleteLabelValues(endpoint)
 	}
 }

@@ -1,0 +1,126 @@
+// Package gateway is a market's HTTP interface: events in, decisions out, and
+// the routes that probes and Prometheus use. openapi.json describes it.
+//
+// The gateway keeps no state, so any number may serve one market. Every error
+// is a problem+json document (RFC 9457).
+package gateway
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"strings"
+	"time"
+
+	"golang.org/x/net/netutil"
+
+	"github.com/muster-dispatch/muster/pipeline/stream"
+	"github.com/muster-dispatch/muster/pipeline/telemetry"
+	"github.com/muster-dispatch/muster/schemas"
+)
+
+// DefaultAddr is where a gateway listens unless told otherwise.
+const DefaultAddr = "127.0.0.1:8080"
+
+const (
+	maxConnections = 4096
+	maxHeaderBytes = 32 << 10
+	headerTimeout  = 10 * time.Second
+	readTimeout    = time.Minute
+	writeTimeout   = 2 * time.Minute
+	idleTimeout    = 2 * time.Minute
+	stopGrace      = 10 * time.Second
+)
+
+// Options configures a Server.
+type Options struct {
+	Addr  string // host:port; "" is DefaultAddr
+	Token string // guards the routes under /v1/; required unless Addr is loopback
+
+	// Log is the market's Kafka. Without it the Server has only /healthz, /readyz
+	// and /metrics, as suits a process that lacks the gateway role.
+	Log    stream.Log
+	Market string
+	Area   schemas.Area
+
+	// Directory answers for single tasks and workers. Without it those routes give 503.
+	Directory Directory
+
+	// Map, if not nil, serves GET requests outside /v1/, which need no token, and
+	// those under /v1/map/, which do. A request's context ends when the Server
+	// stops. A stream must move its own write deadline, with http.ResponseController.
+	Map http.Handler
+
+	Checks    []Check // what /readyz asks
+	Telemetry *telemetry.Telemetry
+}
+
+// ErrNeedsToken is why Listen refuses to open a market to the network.
+var ErrNeedsToken = errors.New("an address other than loopback needs a token")
+
+// Server is a gateway that holds its address.
+type Server struct {
+	listener net.Listener
+	options  Options
+	loopback bool
+}
+
+// Listen claims the address, so that a clash shows before anything else starts.
+// Follow it with Serve or Close.
+func Listen(o Options) (*Server, error) {
+	if o.Addr == "" {
+		o.Addr = DefaultAddr
+	}
+	if strings.ContainsFunc(o.Token, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return nil, errors.New("the token must be printable ASCII, without spaces or line breaks")
+	}
+	addr, err := net.ResolveTCPAddr("tcp", o.Addr)
+	if err != nil {
+		return nil, fmt.Errorf("cannot listen: %w", err)
+	}
+	loopback := addr.IP.IsLoopback()
+	if !loopback && o.Log != nil && o.Token == "" {
+		return nil, fmt.Errorf("%w, or anyone who can reach %s could dispatch workers; set --token or MUSTER_TOKEN", ErrNeedsToken, o.Addr)
+	}
+	listener, err := net.ListenTCP("tcp", addr)
+	if err != nil {
+		return nil, fmt.Errorf("cannot serve HTTP: %w", err)
+	}
+	return &Server{listener: netutil.LimitListener(listener, maxConnections), options: o, loopback: loopback}, nil
+}
+
+// Addr gives the address as host:port, with the port that was chosen for 0.
+func (s *Server) Addr() string { return s.listener.Addr().String() }
+
+// Close gives up the address of a Server that will not serve.
+func (s *Server) Close() error { return s.listener.Close() }
+
+// Serve answers requests until ctx ends, and then lets those under way finish.
+func (s *Server) Serve(ctx context.Context) error {
+	server := &http.Server{
+		Handler:           newHandler(s.options, s.loopback, ctx.Done()),
+		MaxHeaderBytes:    maxHeaderBytes,
+		ReadHeaderTimeout: headerTimeout,
+		ReadTimeout:       readTimeout,
+		WriteTimeout:      writeTimeout,
+		IdleTimeout:       idleTimeout,
+		ErrorLog:          slog.NewLogLogger(s.options.Telemetry.Logger().Handler(), slog.LevelWarn),
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(s.listener) }()
+	select {
+	case err := <-failed:
+		return fmt.Errorf("serving HTTP: %w", err)
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopGrace)
+	defer cancel()
+	if server.Shutdown(grace) != nil {
+		_ = server.Close() // the clients that are cut off have had no acknowledgement
+	}
+	<-failed
+	return nil
+}
