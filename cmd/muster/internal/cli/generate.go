@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/muster-dispatch/muster/internal/terminal"
+	"github.com/muster-dispatch/muster/producers/generate"
 	"github.com/muster-dispatch/muster/schemas"
 )
 
@@ -24,6 +25,7 @@ and any size can be written in little memory. A range is written 5-10.`,
 	for _, kind := range workloadKinds() {
 		cmd.AddCommand(generateKindCommand(kind))
 	}
+	cmd.AddCommand(generateWorkforceCommand())
 	return cmd
 }
 
@@ -41,6 +43,47 @@ func generateKindCommand(kind workloadKind) *cobra.Command {
 		events, err := workload.Events()
 		if err != nil {
 			return usagef("--%w", err)
+		}
+		return writeGenerated(cmd, *out, events)
+	}
+	return cmd
+}
+
+func generateWorkforceCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "workforce FILE...",
+		Short: "Workers for files of tasks",
+		Long: `Makes workers who turn up where and when the tasks do, with the skills that
+those need. It writes the workers alone; give both files to run or compare.`,
+		Example: `  muster generate workforce tasks.jsonl --workers 200 --out workers.jsonl
+  muster run tasks.jsonl workers.jsonl --round 1m`,
+		Args: needFiles,
+	}
+	p, f := generate.DefaultWorkforce(), cmd.Flags()
+	f.Uint64Var(&p.Seed, "seed", p.Seed, seedUsage)
+	f.IntVar(&p.Workers, "workers", p.Workers, "number of workers, each on one shift (default one for every four tasks)")
+	f.DurationVar(&p.Shift, "shift", p.Shift, "how long each stays")
+	rangeVar(f, &p.WorkerSkills, "worker-skills", "skills that a worker has")
+	f.IntVar(&p.MaxTasks, "max-tasks", p.MaxTasks, "tasks that a worker holds at once")
+	f.Float64Var(&p.SpreadKm, "spread-km", p.SpreadKm, "how far from a task a worker usually starts")
+	out := addEventsOutFlag(cmd)
+	input := addFileFlags(f)
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		if err := p.Check(); err != nil {
+			return usagef("--%w", err)
+		}
+		if err := refuseOverwrite(paths, *out); err != nil {
+			return err
+		}
+		source, err := input.open(cmd, paths, schemas.Area{})
+		if err != nil {
+			return err
+		}
+		defer source.Close()
+		p.Tasks = source.Events()
+		events, err := p.Events()
+		if err != nil {
+			return err
 		}
 		return writeGenerated(cmd, *out, events)
 	}
