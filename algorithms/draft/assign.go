@@ -1,0 +1,134 @@
+package draft
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/algorithms/rules"
+)
+
+// Assign gives an open task to a crew, each member at the position in its plan
+// that makes the crew cheapest. It reports false, and changes nothing, if that would break a rule.
+// The draft keeps the crew's slices.
+func (d *Draft) Assign(t *model.Task, crew []model.Member) bool {
+	return d.assign(t, crew, nil)
+}
+
+// AssignAt is Assign with each member's position given, as a Slot's Index.
+func (d *Draft) AssignAt(t *model.Task, crew []model.Member, indexes []int) bool {
+	return len(indexes) == len(crew) && d.assign(t, crew, indexes)
+}
+
+func (d *Draft) assign(t *model.Task, crew []model.Member, indexes []int) bool {
+	if d.Has(t) || !rules.Admits(d.round, t, crew) {
+		return false
+	}
+	o := d.Open(t)
+	if !o.Ready {
+		return false
+	}
+	j := &job{task: t, crew: crew}
+	for _, m := range crew {
+		j.fees += m.Fees(t)
+	}
+	d.waitFor(j)
+	options := make([][]Slot, len(crew))
+	for i, m := range crew {
+		options[i] = d.Slots(nil, m.Worker, o)
+		if indexes != nil {
+			options[i] = slices.DeleteFunc(options[i], func(s Slot) bool { return s.Index != indexes[i] })
+		}
+	}
+	if d.placeCheapest(j, o, options) {
+		return true
+	}
+	d.stopWaiting(j)
+	return false
+}
+
+func (d *Draft) placeCheapest(j *job, o Opening, options [][]Slot) bool {
+	if len(j.crew) > 1 {
+		slots, ok := commonSlots(j.crew, options)
+		if !ok {
+			return false
+		}
+		start := slices.MaxFunc(slots, func(a, b Slot) int { return cmp.Compare(a.Earliest, b.Earliest) }).Earliest
+		j.earliest, j.latest = start, start
+		return d.place(j, slots)
+	}
+	// The shortest slot may charge this task, or a later new stop, more than its budget where a longer one does not.
+	j.earliest, j.latest = o.Earliest, j.task.StartBy
+	slots := options[0]
+	slices.SortStableFunc(slots, func(a, b Slot) int { return cmp.Compare(a.Km, b.Km) })
+	for i := range slots {
+		if d.place(j, slots[i:i+1]) {
+			return true
+		}
+	}
+	return false
+}
+
+// place inserts a job at slots that are known to be in time, and keeps it if every budget still holds.
+func (d *Draft) place(j *job, slots []Slot) bool {
+	for i, m := range j.crew {
+		r := d.route(m.Worker)
+		r.visits = slices.Insert(r.visits, slots[i].Index, visit{task: j.task, job: j})
+		d.schedule(r)
+	}
+	d.jobs[j.task.ID] = j
+	if d.overBudget(j.crew) != nil {
+		d.lift(j)
+		return false
+	}
+	return true
+}
+
+func (d *Draft) lift(j *job) {
+	for _, m := range j.crew {
+		r := d.routes[m.Worker]
+		i := r.find(j.task)
+		r.visits = slices.Delete(r.visits, i, i+1)
+		d.schedule(r)
+	}
+	delete(d.jobs, j.task.ID)
+}
+
+// overBudget finds a job on the members' routes that pays more than its budget.
+func (d *Draft) overBudget(crew []model.Member) *job {
+	for _, m := range crew {
+		for _, v := range d.routes[m.Worker].visits {
+			if v.job == nil {
+				continue
+			}
+			pay := v.job.fees + m.Worker.TravelPay(v.addedKm)
+			if len(v.job.crew) > 1 {
+				pay = d.pay(v.job)
+			}
+			if pay > v.task.Budget {
+				return v.job
+			}
+		}
+	}
+	return nil
+}
+
+// Unassign takes a task out of the draft, with the tasks that cannot stay without it: its
+// dependents, and any stop whose share of a route now exceeds its budget. It gives all that it took out, the task first.
+func (d *Draft) Unassign(t *model.Task) []model.Assignment {
+	j := d.jobs[t.ID]
+	if j == nil {
+		return nil
+	}
+	removed := []model.Assignment{{Task: t, Start: d.Start(t), Crew: j.crew}}
+	d.lift(j)
+	d.stopWaiting(j)
+	for len(j.dependents) > 0 {
+		removed = append(removed, d.Unassign(j.dependents[0].task)...)
+		j.dependents = slices.DeleteFunc(j.dependents, func(k *job) bool { return d.jobs[k.task.ID] != k })
+	}
+	for over := d.overBudget(j.crew); over != nil; over = d.overBudget(j.crew) {
+		removed = append(removed, d.Unassign(over.task)...)
+	}
+	return removed
+}

@@ -1,0 +1,139 @@
+// Package draft builds a round's proposal one task at a time, and refuses any
+// step that would break a rule. An algorithm chooses tasks and crews; the draft
+// fits them into plans, times them and prices them.
+//
+// A stop with one member floats: it starts as early as it can, and a later
+// insertion may push it within its window. A stop with several members, or one
+// that another task waits for, is pinned to its start. So routes never move each
+// other, and testing an insertion takes constant time.
+//
+// A Draft is not safe for concurrent use; several may share one round.
+package draft
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
+
+// Draft is a set of tentative assignments that keep the rules.
+type Draft struct {
+	round  *model.Round
+	routes map[*model.Worker]*route
+	jobs   map[string]*job
+	pins   map[*model.Task]pin
+}
+
+// job is a task assigned in the draft.
+type job struct {
+	task             *model.Task
+	crew             []model.Member
+	earliest, latest model.Time
+	fees             model.Money
+	pinned           []*model.Task // the prerequisites that it holds in place
+	dependents       []*job
+}
+
+// pin holds a prerequisite in place for as long as any task of the draft waits for it.
+type pin struct {
+	start   model.Time
+	waiting int
+}
+
+// New starts an empty draft.
+func New(r *model.Round) *Draft {
+	return &Draft{r, map[*model.Worker]*route{}, map[string]*job{}, map[*model.Task]pin{}}
+}
+
+// Has reports whether the draft assigns a task.
+func (d *Draft) Has(t *model.Task) bool { return d.jobs[t.ID] != nil }
+
+// Len counts the tasks that the draft assigns.
+func (d *Draft) Len() int { return len(d.jobs) }
+
+// Crew gives the crew of a task, or nil if the draft does not assign it.
+func (d *Draft) Crew(t *model.Task) []model.Member {
+	if j := d.jobs[t.ID]; j != nil {
+		return j.crew
+	}
+	return nil
+}
+
+// Start gives the start of a task that the draft assigns.
+func (d *Draft) Start(t *model.Task) model.Time {
+	r := d.routes[d.jobs[t.ID].crew[0].Worker]
+	return r.start(r.find(t))
+}
+
+// Given lists, in route order, the tasks that the draft gives a worker.
+func (d *Draft) Given(w *model.Worker) []*model.Task {
+	var tasks []*model.Task
+	if r := d.routes[w]; r != nil {
+		for _, v := range r.visits {
+			if v.job != nil {
+				tasks = append(tasks, v.task)
+			}
+		}
+	}
+	return tasks
+}
+
+// Room counts the further stops that a worker's MaxTasks allows.
+func (d *Draft) Room(w *model.Worker) int {
+	if r := d.routes[w]; r != nil {
+		return w.MaxTasks - len(r.visits)
+	}
+	return w.MaxTasks - len(w.Stops)
+}
+
+// Utility gives the utility of a task that the draft assigns. On a route, a stop's
+// share of the distance changes as others come and go.
+func (d *Draft) Utility(t *model.Task) model.Money {
+	j := d.jobs[t.ID]
+	utility := t.Budget - d.pay(j)
+	for _, m := range j.crew {
+		utility += m.Worker.Satisfaction(t)
+	}
+	return utility
+}
+
+// Total is the utility of the whole draft. It takes time in proportion to the draft.
+func (d *Draft) Total() model.Money {
+	var total model.Money
+	for _, j := range d.jobs {
+		total += d.Utility(j.task)
+	}
+	return total
+}
+
+func (d *Draft) pay(j *job) model.Money {
+	pay := j.fees
+	for _, m := range j.crew {
+		r := d.routes[m.Worker]
+		pay += m.Worker.TravelPay(r.visits[r.find(j.task)].addedKm)
+	}
+	return pay
+}
+
+// Proposal gives the draft's assignments and plans.
+func (d *Draft) Proposal() model.Proposal {
+	var p model.Proposal
+	for _, id := range slices.Sorted(maps.Keys(d.jobs)) {
+		j := d.jobs[id]
+		p.Assignments = append(p.Assignments, model.Assignment{Task: j.task, Start: d.Start(j.task), Crew: j.crew})
+	}
+	for w, r := range d.routes {
+		if !r.changed {
+			continue
+		}
+		stops := make([]model.Stop, len(r.visits))
+		for i, v := range r.visits {
+			stops[i] = model.Stop{Task: v.task, Start: v.early}
+		}
+		p.Plans = append(p.Plans, model.Plan{Worker: w, Stops: stops})
+	}
+	slices.SortFunc(p.Plans, func(a, b model.Plan) int { return strings.Compare(a.Worker.ID, b.Worker.ID) })
+	return p
+}

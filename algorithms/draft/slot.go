@@ -1,0 +1,159 @@
+package draft
+
+import (
+	"slices"
+
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
+
+// Opening is a pending task as the draft stands. It goes stale when one of the task's prerequisites changes.
+type Opening struct {
+	Task     *model.Task
+	Earliest model.Time // by the round, its window, and those of its prerequisites that are assigned
+	Ready    bool       // every prerequisite is assigned, in an earlier round or in the draft
+}
+
+// Open looks up a task's prerequisites, once for all the workers to be tried.
+func (d *Draft) Open(t *model.Task) Opening {
+	o := Opening{Task: t, Earliest: max(d.round.Now, t.StartAfter), Ready: true}
+	for _, id := range t.DependsOn {
+		_, end, ok := d.prerequisite(id)
+		if !ok {
+			o.Ready = false
+		} else if d.timed() {
+			o.Earliest = max(o.Earliest, end)
+		}
+	}
+	return o
+}
+
+func (d *Draft) timed() bool { return d.round.Settings.Dependencies == model.AfterFinished }
+
+// prerequisite finds an assigned task and its end. The task is nil if it has ended.
+func (d *Draft) prerequisite(id string) (t *model.Task, end model.Time, ok bool) {
+	if j := d.jobs[id]; j != nil {
+		return j.task, d.Start(j.task) + j.task.DurationMs, true
+	}
+	t, end, ok = d.round.Assigned(id)
+	if t != nil {
+		if r := d.routes[d.round.Worker(t.Crew[0])]; r != nil && r.changed {
+			end = r.start(r.find(t)) + t.DurationMs
+		}
+	}
+	return t, end, ok
+}
+
+// Slot is one way to fit a task into a worker's plan.
+type Slot struct {
+	Index            int        // the number of stops before it
+	Km               float64    // what it adds to the route
+	Earliest, Latest model.Time // the starts that keep every stop and limit
+}
+
+// Slots appends every slot that an open worker has for a task, in route order. Each takes constant time.
+// It does not look at skills or pay.
+func (d *Draft) Slots(slots []Slot, w *model.Worker, o Opening) []Slot {
+	t := o.Task
+	if !w.Reaches(t) || t.DeclinedBy(w) {
+		return slots
+	}
+	r := d.routes[w]
+	if r == nil && len(w.Stops) == 0 {
+		idle := route{worker: w, from: w.PositionAt(d.round.Now)}
+		idle.lengthKm = w.HomeKm(idle.from.At)
+		return idle.slot(slots, 0, o, d.round.Now)
+	}
+	if r == nil {
+		r = d.route(w)
+	}
+	if r.late || len(r.visits) >= w.MaxTasks {
+		return slots
+	}
+	first := 0
+	if r.from.Working {
+		first = 1
+	}
+	if d.timed() && len(t.DependsOn) > 0 {
+		for i := range r.visits {
+			if _, waits := slices.BinarySearch(t.DependsOn, r.visits[i].task.ID); waits {
+				first = i + 1
+			}
+		}
+	}
+	for i := first; i <= len(r.visits); i++ {
+		free := d.round.Now
+		if i > 0 {
+			free = r.visits[i-1].early + r.visits[i-1].task.DurationMs
+		}
+		if free > t.StartBy {
+			break
+		}
+		slots = r.slot(slots, i, o, free)
+	}
+	return slots
+}
+
+// slot appends the slot at position i, from which the worker can set off at free, if there is one.
+func (r *route) slot(slots []Slot, i int, o Opening, free model.Time) []Slot {
+	w, t, from := r.worker, o.Task, r.before(i)
+	inKm := from.Km(t.At)
+	earliest := max(o.Earliest, free+w.TravelMs(inKm))
+	if earliest > t.StartBy {
+		return slots
+	}
+	var outKm, directKm float64
+	due := w.FinishBy
+	if i < len(r.visits) {
+		next := &r.visits[i]
+		outKm, directKm, due = t.At.Km(next.task.At), next.legKm, next.latest
+	} else {
+		outKm, directKm = w.HomeKm(t.At), w.HomeKm(from)
+	}
+	s := Slot{i, max(0, inKm+outKm-directKm), earliest, min(t.StartBy, due-w.TravelMs(outKm)-t.DurationMs)}
+	if s.Earliest > s.Latest || r.lengthKm+s.Km > r.from.TravelKm+model.SlackKm/2 {
+		return slots
+	}
+	return append(slots, s)
+}
+
+// Offer gives the worker's shortest slot for a task, the first of equals.
+func (d *Draft) Offer(w *model.Worker, o Opening) (best Slot, ok bool) {
+	var room [8]Slot
+	for _, s := range d.Slots(room[:0], w, o) {
+		if !ok || s.Km < best.Km {
+			best, ok = s, true
+		}
+	}
+	return best, ok
+}
+
+// commonSlots picks a slot for each member such that all can start together, at the least pay for travel.
+func commonSlots(crew []model.Member, options [][]Slot) (best []Slot, ok bool) {
+	var least model.Money
+	picked := make([]Slot, len(crew))
+	for _, slots := range options {
+		// A common start, if there is one, is some slot's earliest.
+		for _, candidate := range slots {
+			if pay, fits := pickAt(candidate.Earliest, crew, options, picked); fits && (!ok || pay < least) {
+				best, least, ok = append(best[:0], picked...), pay, true
+			}
+		}
+	}
+	return best, ok
+}
+
+func pickAt(start model.Time, crew []model.Member, options [][]Slot, picked []Slot) (pay model.Money, ok bool) {
+	for m, slots := range options {
+		found := false
+		for _, s := range slots {
+			if s.Earliest <= start && start <= s.Latest && (!found || s.Km < picked[m].Km) {
+				picked[m], found = s, true
+			}
+		}
+		if !found {
+			return 0, false
+		}
+		pay += crew[m].Worker.TravelPay(picked[m].Km)
+	}
+	return pay, true
+}

@@ -1,0 +1,165 @@
+package model
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/muster-dispatch/muster/schemas"
+)
+
+// Worker is a worker's terms, with the market's defaults filled in, and its plan.
+type Worker struct {
+	ID       string
+	Reported Time   // the time of its latest worker event
+	Origin   Point  // where it was then; RadiusKm counts from here
+	Dest     *Point // nil if it stays put
+
+	Skills      []Ability // distinct, by name
+	Mask        Mask
+	CostPerKm   Money
+	SpeedKmh    float64
+	RadiusKm    float64
+	LeavesAt    Time
+	FinishBy    Time // Never if there is no limit
+	MaxTasks    int
+	Preferences []schemas.Pair[Money]
+	Meta        []schemas.Pair[string]
+
+	// The worker set off from From at Since, with TravelKm (perhaps +Inf) left to
+	// cover. PositionAt says where that has taken it.
+	From     Point
+	Since    Time
+	TravelKm float64
+	Stops    []*Task // unfinished, in order
+}
+
+// Update replaces the worker's position and terms with those of a worker event. It keeps the stops.
+func (w *Worker) Update(e *schemas.Event, s *Settings) {
+	terms := e.Worker
+	w.Reported, w.Origin, w.Dest = e.Time, PointOf(terms.Place), nil
+	if terms.Dest.Space != 0 {
+		dest := PointOf(terms.Dest)
+		w.Dest = &dest
+	}
+	w.setSkills(terms)
+	w.CostPerKm = terms.CostPerKm.Or(s.Defaults.CostPerKm)
+	w.SpeedKmh = terms.SpeedKmh.Or(s.Defaults.SpeedKmh)
+	w.RadiusKm = terms.RadiusKm.Or(s.Defaults.RadiusKm)
+	w.FinishBy = terms.FinishBy.Or(Never)
+	w.LeavesAt = min(terms.LeavesAt.Or(terms.FinishBy.Or(e.Time+ms(s.Defaults.Shift))), e.Time+ms(s.MaxWait))
+	w.MaxTasks = terms.MaxTasks.Or(1)
+	w.Preferences, w.Meta = byKey(terms.Preferences), byKey(terms.Meta)
+	w.From, w.Since, w.TravelKm = w.Origin, e.Time, terms.TravelKm.Or(math.Inf(1))
+}
+
+func (w *Worker) setSkills(terms *schemas.Worker) {
+	// Most events are position reports that repeat the skills, so look before building.
+	same := w.Mask != 0 && slices.EqualFunc(w.Skills, terms.Skills, func(a Ability, name string) bool { return a.Skill.Value() == name })
+	if !same {
+		w.Skills = slices.Grow(w.Skills[:0], len(terms.Skills))
+		for _, name := range terms.Skills {
+			w.Skills = append(w.Skills, Ability{Skill: SkillOf(name)})
+		}
+		slices.SortFunc(w.Skills, func(a, b Ability) int { return strings.Compare(a.Skill.Value(), b.Skill.Value()) })
+		w.Skills = slices.Compact(w.Skills)
+		w.Mask = WorkerMask(w.Skills)
+	}
+	for i := range w.Skills {
+		w.Skills[i].Fee = 0
+	}
+	for _, fee := range terms.Fees {
+		name := schemas.FoldSkill(fee.Key)
+		if i := slices.IndexFunc(w.Skills, func(a Ability) bool { return a.Skill.Value() == name }); i >= 0 {
+			w.Skills[i].Fee = fee.Value
+		}
+	}
+}
+
+// WorkerMask is the mask of a worker with these skills.
+func WorkerMask(skills []Ability) Mask {
+	mask := unskilled
+	for _, a := range skills {
+		mask |= MaskOf(a.Skill)
+	}
+	return mask
+}
+
+func byKey[V any](pairs []schemas.Pair[V]) []schemas.Pair[V] {
+	order := func(a, b schemas.Pair[V]) int { return strings.Compare(a.Key, b.Key) }
+	if !slices.IsSortedFunc(pairs, order) {
+		pairs = slices.Clone(pairs)
+		slices.SortStableFunc(pairs, order)
+	}
+	return pairs
+}
+
+// Fee gives the worker's fee for a skill, and whether it has the skill.
+func (w *Worker) Fee(s Skill) (Money, bool) {
+	for _, a := range w.Skills {
+		if a.Skill == s {
+			return a.Fee, true
+		}
+	}
+	return 0, false
+}
+
+// Satisfaction is what the worker's preferences add to a task's utility.
+func (w *Worker) Satisfaction(t *Task) Money {
+	if len(w.Preferences) == 0 {
+		return 0
+	}
+	for _, key := range [2]string{t.ID, t.Category} {
+		i, ok := slices.BinarySearchFunc(w.Preferences, key, func(p schemas.Pair[Money], key string) int { return strings.Compare(p.Key, key) })
+		if ok && key != "" {
+			return w.Preferences[i].Value
+		}
+	}
+	return 0
+}
+
+// Reaches reports whether the task is within the worker's radius.
+func (w *Worker) Reaches(t *Task) bool { return w.Origin.Km(t.At) <= w.RadiusKm+SlackKm }
+
+// TravelMs is the time that the worker takes to cover km.
+func (w *Worker) TravelMs(km float64) Time {
+	const longest = 1 << 50 // beyond every time that an event can name
+	return Time(min(longest, km*3_600_000/w.SpeedKmh+0.5))
+}
+
+// TravelPay is what the worker is paid to cover km.
+func (w *Worker) TravelPay(km float64) Money {
+	const most = 1 << 53 // beyond every budget, yet a crew's sum cannot overflow
+	return Money(min(most, float64(km*float64(w.CostPerKm))+0.5))
+}
+
+// Position is where a worker is at one instant.
+type Position struct {
+	At       Point
+	TravelKm float64 // the distance that it may still cover
+	Working  bool    // its first stop has started
+}
+
+// PositionAt follows the worker from Since to now. Its first stop must not have ended before now.
+func (w *Worker) PositionAt(now Time) Position {
+	goal := w.Dest
+	if len(w.Stops) > 0 {
+		goal = &w.Stops[0].At
+		if w.Stops[0].Start <= now {
+			return Position{*goal, w.TravelKm - w.From.Km(*goal), true}
+		}
+	}
+	if goal == nil || now <= w.Since {
+		return Position{w.From, w.TravelKm, false}
+	}
+	at := w.From.Toward(*goal, float64(now-w.Since)*w.SpeedKmh/3_600_000)
+	return Position{at, w.TravelKm - w.From.Km(at), false}
+}
+
+// HomeKm is the distance from a point to the worker's destination, or 0 if it has none.
+func (w *Worker) HomeKm(from Point) float64 {
+	if w.Dest == nil {
+		return 0
+	}
+	return from.Km(*w.Dest)
+}

@@ -1,0 +1,5 @@
+package algorithms
+
+func own() []Algorithm {
+	return nil
+}

@@ -1,0 +1,5 @@
+package algorithms
+
+func fromDASC() []Algorithm {
+	return nil
+}

@@ -1,0 +1,5 @@
+package algorithms
+
+func fromMSSC() []Algorithm {
+	return nil
+}

@@ -1,0 +1,5 @@
+package algorithms
+
+func fromMWATP() []Algorithm {
+	return nil
+}

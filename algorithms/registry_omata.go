@@ -1,0 +1,5 @@
+package algorithms
+
+func fromOMATA() []Algorithm {
+	return nil
+}

@@ -1,0 +1,5 @@
+package algorithms
+
+func fromTOTP() []Algorithm {
+	return nil
+}

@@ -1,0 +1,174 @@
+// Package spatial indexes points that come, move and go.
+//
+// The index is a k-d tree whose nodes carry a bounding box, the largest reach
+// and the union of the skill masks below them. These only grow, so they stay
+// safe bounds, and a rebuild tightens them once enough has changed. The tree's
+// shape depends on its history; the order of Nearest does not.
+//
+// Queries may run concurrently with each other, but not with changes.
+package spatial
+
+import (
+	"math"
+	"sync"
+
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
+
+const leafSize = 32
+
+// Entry is a value's place in an index. Its owner keeps it, at a fixed address,
+// which makes moving and removing cheap.
+type Entry[T any] struct {
+	Key   string // orders entries at the same distance
+	Value T
+	leaf  *node[T]
+	slot  int
+}
+
+// Indexed reports whether the entry is in an index.
+func (e *Entry[T]) Indexed() bool { return e.leaf != nil }
+
+type item[T any] struct {
+	at      [3]float64
+	reachKm float64
+	mask    model.Mask
+	entry   *Entry[T]
+}
+
+type node[T any] struct {
+	lo, hi  [3]float64
+	reachKm float64
+	mask    model.Mask
+	minKey  string
+	added   int // items ever put below since the node was built
+
+	// An inner node sends an item left if (at[axis], key) < (cut, cutKey).
+	left, right *node[T]
+	axis        int
+	cut         float64
+	cutKey      string
+
+	items []item[T]
+}
+
+// Index is a set of entries. The zero Index is empty.
+type Index[T any] struct {
+	root    *node[T]
+	size    int
+	removed int // since the last rebuild
+	queues  sync.Pool
+}
+
+// Len counts the entries.
+func (x *Index[T]) Len() int { return x.size }
+
+// Put adds an entry, or moves one that is already in this index. The entry is
+// found by queries from within reachKm of it, whose mask meets mask.
+func (x *Index[T]) Put(e *Entry[T], at model.Point, reachKm float64, mask model.Mask) {
+	it := item[T]{[3]float64{at.X, at.Y, at.Z}, reachKm, mask, e}
+	if n := e.leaf; n != nil {
+		if n.gap2(it.at) == 0 && reachKm <= n.reachKm && mask&^n.mask == 0 {
+			n.items[e.slot] = it
+			return
+		}
+		x.Remove(e)
+	}
+	x.size++
+	if x.root == nil {
+		x.root = build([]item[T]{it})
+		return
+	}
+	x.root.insert(it)
+}
+
+// Remove takes an entry out of this index. It does nothing to one that is in none.
+func (x *Index[T]) Remove(e *Entry[T]) {
+	n := e.leaf
+	if n == nil {
+		return
+	}
+	last := len(n.items) - 1
+	n.items[e.slot] = n.items[last]
+	n.items[e.slot].entry.slot = e.slot
+	n.items[last] = item[T]{}
+	n.items, e.leaf = n.items[:last], nil
+
+	x.size--
+	if x.removed++; x.removed > 4*x.size+leafSize {
+		x.root, x.removed = build(x.root.collect(make([]item[T], 0, x.size))), 0
+	}
+}
+
+func (n *node[T]) insert(it item[T]) {
+	for {
+		n.cover(&it)
+		if n.left == nil && len(n.items) < leafSize {
+			it.entry.leaf, it.entry.slot = n, len(n.items)
+			n.items = append(n.items, it)
+			return
+		}
+		// A full leaf, or a subtree grown lopsided, is built again: the cost is amortised as in a scapegoat tree.
+		if n.left == nil || n.added > 8*leafSize && 8*min(n.left.added, n.right.added) < n.added {
+			n.fill(n.collect([]item[T]{it}))
+			return
+		}
+		if c := it.at[n.axis]; c < n.cut || c == n.cut && it.entry.Key < n.cutKey {
+			n = n.left
+		} else {
+			n = n.right
+		}
+	}
+}
+
+func (n *node[T]) cover(it *item[T]) {
+	for a, c := range it.at {
+		if c < n.lo[a] {
+			n.lo[a] = c
+		}
+		if c > n.hi[a] {
+			n.hi[a] = c
+		}
+	}
+	if it.reachKm > n.reachKm {
+		n.reachKm = it.reachKm
+	}
+	n.mask |= it.mask
+	if n.added == 0 || it.entry.Key < n.minKey {
+		n.minKey = it.entry.Key
+	}
+	n.added++
+}
+
+func (n *node[T]) collect(items []item[T]) []item[T] {
+	if n.left == nil {
+		return append(items, n.items...)
+	}
+	return n.right.collect(n.left.collect(items))
+}
+
+// gap2 is the squared distance from a point to the node's box. It rounds as chord2
+// does, so that it is never more than the distance to an item inside.
+func (n *node[T]) gap2(at [3]float64) float64 {
+	var nearest [3]float64
+	for a, c := range at {
+		switch {
+		case c < n.lo[a]:
+			nearest[a] = n.lo[a]
+		case c > n.hi[a]:
+			nearest[a] = n.hi[a]
+		default:
+			nearest[a] = c
+		}
+	}
+	return chord2(&nearest, &at)
+}
+
+func chord2(p, q *[3]float64) float64 {
+	return model.Point{X: p[0], Y: p[1], Z: p[2]}.Chord2(model.Point{X: q[0], Y: q[1], Z: q[2]})
+}
+
+func emptyNode[T any]() node[T] {
+	inf := math.Inf(1)
+	return node[T]{lo: [3]float64{inf, inf, inf}, hi: [3]float64{-inf, -inf, -inf}}
+}
