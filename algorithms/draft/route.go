@@ -22,10 +22,10 @@ type visit struct {
 	task *model.Task
 	job  *job // nil for a stop assigned in an earlier round
 
-	legKm    float64    // from the stop before
-	early    model.Time // the earliest start that the stops before allow
-	latest   model.Time // the latest start that the stops after allow
-	addedKm  float64    // rule 2's km, for a new stop
+	legKm   float64    // from the stop before
+	early   model.Time // the earliest start that the stops before allow
+	latest  model.Time // the latest start that the stops after allow
+	addedKm float64    // rule 2's km, for a new stop
 }
 
 func (d *Draft) route(w *model.Worker) *route {
