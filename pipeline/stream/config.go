@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net"
 	"strconv"
 	"strings"
@@ -65,6 +66,19 @@ func (s SASL) mechanism() (sasl.Mechanism, error) {
 		return nil, errors.New("the SASL user or password has a character that SCRAM does not allow")
 	}
 	return mechanism, nil
+}
+
+// Check says what is wrong with the settings, without connecting.
+func (c *Config) Check() error {
+	if c.Replication < 0 || c.Replication > math.MaxInt16 {
+		return fmt.Errorf("a topic cannot have %d copies", c.Replication)
+	}
+	if c.SASL != (SASL{}) {
+		if _, err := c.SASL.mechanism(); err != nil {
+			return err
+		}
+	}
+	return checkBrokers(c.Brokers)
 }
 
 func checkBrokers(brokers []string) error {

@@ -45,7 +45,7 @@ var _ Log = (*Kafka)(nil)
 
 // Dial connects to a cluster, and fails if no broker answers.
 func Dial(ctx context.Context, config Config) (*Kafka, error) {
-	if err := checkBrokers(config.Brokers); err != nil {
+	if err := config.Check(); err != nil {
 		return nil, err
 	}
 	k := &Kafka{addr: kafka.TCP(config.Brokers...), replication: config.Replication, logger: config.Logger}

@@ -1,5 +1,10 @@
 package stream
 
+import (
+	"fmt"
+	"regexp"
+)
+
 // Topics holds the names of one market's topics.
 type Topics struct {
 	Arrivals    string // public: events, keyed by id
@@ -28,4 +33,15 @@ func Group(market, role string) string { return "muster." + market + "." + role 
 
 func (t Topics) all() []string {
 	return []string{t.Arrivals, t.Assignments, t.Rejected, t.Parked, t.Market, t.Cells, t.Proposals, t.Rounds, t.Checkpoints}
+}
+
+// A dot is left out since Kafka takes it and an underscore for the same in a topic's name.
+var marketName = regexp.MustCompile(`^[A-Za-z0-9_-]{1,128}$`)
+
+// CheckMarket says why a name cannot be a market's.
+func CheckMarket(market string) error {
+	if !marketName.MatchString(market) {
+		return fmt.Errorf("a market's name has 1 to 128 of the characters a-z, A-Z, 0-9, - and _, unlike %.140q", market)
+	}
+	return nil
 }
