@@ -1,0 +1,71 @@
+# `make help` lists the targets. A target's help is the comment after its ##.
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+MODULE  := github.com/muster-dispatch/muster
+BUILD   := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X $(MODULE)/cmd/muster/internal/cli.release=$(VERSION)'
+
+PLATFORMS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
+
+GOLANGCI_VERSION := v2.15.0
+GOLANGCI_LINT    ?= .cache/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
+PYTHON_TOOLS     := $(CURDIR)/.cache/python/bin
+
+# Packages whose tests differ under a build tag; the rest need not run twice.
+REAL_PACKAGES = $(shell go list -tags real -f '{{.ImportPath}} {{.TestImports}} {{.XTestImports}}' ./... | grep ' .*/internal/testservers' | cut -d' ' -f1)
+
+.PHONY: build
+build: ## build bin/muster
+	$(BUILD) -o bin/muster ./cmd/muster
+
+.PHONY: demo
+demo: build ## run a generated city through the real stages
+	bin/muster demo
+
+.PHONY: test
+test: ## run the tests; needs only Go
+	go test ./...
+
+.PHONY: test-real
+test-real: $(PYTHON_TOOLS)/.installed ## run the integration tests on Apache Kafka and Redis; needs Java 17, Maven, redis-server, kcat and Python
+	MUSTER_TEST_PYTHON=$(PYTHON_TOOLS)/python go run ./internal/testservers/withreal go test -tags real -count 1 -timeout 15m $(REAL_PACKAGES)
+
+.PHONY: lint lint-go lint-scripts
+lint: lint-go lint-scripts ## run every linter and type checker
+
+lint-go: $(GOLANGCI_LINT)
+	$(GOLANGCI_LINT) run
+	$(GOLANGCI_LINT) run --build-tags real,browser,faults
+
+lint-scripts: $(PYTHON_TOOLS)/.installed
+	$(PYTHON_TOOLS)/shellcheck .ci/run $$(git ls-files '*.sh')
+	git ls-files -z '*.py' | xargs -0 -r $(PYTHON_TOOLS)/ruff check --cache-dir .cache/ruff
+	git ls-files -z '*.py' | xargs -0 -r $(PYTHON_TOOLS)/ruff format --check --cache-dir .cache/ruff
+	git ls-files -z '*.py' | xargs -0 -r $(PYTHON_TOOLS)/mypy --strict --ignore-missing-imports --cache-dir .cache/mypy
+
+.cache/golangci-lint-%/golangci-lint:
+	GOBIN=$(CURDIR)/$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$*
+
+$(PYTHON_TOOLS)/.installed: .ci/requirements.txt
+	python3 -m venv $(dir $(PYTHON_TOOLS))
+	$(PYTHON_TOOLS)/pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@
+
+.PHONY: dist
+dist: $(addprefix dist-,$(PLATFORMS)) ## build dist/*.tar.gz for Linux and macOS, on amd64 and arm64
+	cd dist && shasum -a 256 muster-$(VERSION)-*.tar.gz > SHA256SUMS
+
+dist-%: NAME = muster-$(VERSION)-$*
+dist-%:
+	rm -rf dist/$(NAME)
+	GOOS=$(word 1,$(subst -, ,$*)) GOARCH=$(word 2,$(subst -, ,$*)) $(BUILD) -o dist/$(NAME)/muster ./cmd/muster
+	cp -R $(wildcard README.md LICENSE docs) schemas/*.avsc dist/$(NAME)
+	tar -C dist -czf dist/$(NAME).tar.gz $(NAME)
+	rm -r dist/$(NAME)
+
+.PHONY: clean
+clean: ## remove what the other targets built
+	rm -rf bin dist .cache bench/out
+
+.PHONY: help
+help: ## list the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-14s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
