@@ -1,0 +1,86 @@
+// Package diagnose says why a task has no crew.
+//
+// It judges the task's whole life and not only its last instant, when everybody
+// is late: each worker is tried from the first round that knew both it and the
+// task. The market keeps no history of positions, so a worker who has reported
+// since then is placed where it last reported. A worker with stops counts as
+// free only for what it could do after the last of them.
+//
+// The round must be the whole market's. The functions change nothing, may run
+// concurrently, and give results that depend on no order of iteration.
+package diagnose
+
+import (
+	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/schemas"
+)
+
+// Finding is why a task has no crew.
+type Finding struct {
+	Reason schemas.Reason
+	Detail string // one sentence of at most MaxDetailBytes; it may quote users' ids and skills
+}
+
+// MaxDetailBytes bounds Finding.Detail.
+const MaxDetailBytes = 400
+
+// Task gives the first of these that holds for a pending task:
+//
+//   - prerequisite_unmet: a task that it depends on is not assigned;
+//   - no_worker_in_reach: no worker's radius covered it, but for those who declined it;
+//   - missing_skill: the workers in reach could not cover its skills within max_crew;
+//   - too_late: no crew of them could keep every limit of time and distance;
+//   - over_budget: every such crew cost more than the budget;
+//   - workers_busy: every crew within the budget needed a worker who had other tasks;
+//   - not_chosen: free workers could have done it, and the algorithm passed it over.
+//
+// It takes one pass over the workers in reach, and at times a second.
+func Task(r *model.Round, t *model.Task) Finding {
+	q := open(r, t)
+	defer q.close()
+	return q.finding()
+}
+
+func (q *inquiry) finding() Finding {
+	if len(q.unmet) > 0 {
+		return Finding{schemas.ReasonPrerequisiteUnmet, unmetDetail(q.unmet)}
+	}
+	for w := range q.round.WorkersSeen(q.task) {
+		if q.hear(w) {
+			return notChosen
+		}
+	}
+	switch budget := q.task.Budget; {
+	case q.inReach == 0:
+		return Finding{schemas.ReasonNoWorkerInReach, reachDetail(q.declined)}
+	case q.gap.Len() > 0:
+		return Finding{schemas.ReasonMissingSkill, missingDetail(q.task, q.gap.Open())}
+	case q.anyFree && affordable(q.free.Within(budget), budget):
+		return notChosen
+	}
+	return q.withoutFreeCrew()
+}
+
+var notChosen = Finding{schemas.ReasonNotChosen, "free workers could have done it within the budget"}
+
+func (q *inquiry) withoutFreeCrew() Finding {
+	t := q.task
+	able := q.able.Within(t.Budget)
+	switch {
+	case affordable(able, t.Budget):
+		for _, m := range able.Crew {
+			if q.wasBusy(m.Worker) {
+				return Finding{schemas.ReasonWorkersBusy, busyDetail(m.Worker)}
+			}
+		}
+		return notChosen // a crew of free workers, which the greedy cover of the free alone missed
+	case able.Crew != nil:
+		return Finding{schemas.ReasonOverBudget, budgetDetail(t, able)}
+	}
+	if t.MaxCrew < len(t.Needs) {
+		if anyhow := q.crewOfAnyone(); anyhow.Crew == nil {
+			return Finding{schemas.ReasonMissingSkill, sizeDetail(t, anyhow.Exact)}
+		}
+	}
+	return Finding{schemas.ReasonTooLate, q.lateDetail()}
+}

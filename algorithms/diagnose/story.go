@@ -1,0 +1,114 @@
+package diagnose
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/muster-dispatch/muster/algorithms/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
+
+// MaxSightings bounds Story.Nearest.
+const MaxSightings = 10
+
+// Story is a Finding with the facts behind it. It keeps no reference to the round.
+type Story struct {
+	Finding
+	Unmet    []string   // the prerequisites that are not assigned
+	InReach  int        // the workers whose radius covered the task during its life
+	Declined int        // others, who had declined it
+	Nearest  []Sighting // of those in reach with a skill that it wants, the nearest first
+	Missing  []string   // the skills that they lacked; a repeated one, as often as it is short
+	Cheapest *Crew      // of the crews that could have come in time, busy or not; nil if none
+}
+
+// Sighting is one worker as a task saw it.
+type Sighting struct {
+	Worker   string
+	Km       float64  // from its last report
+	Skills   []string // those of the task's that it has; in a Crew, those given to it
+	Obstacle string   // a phrase such as "had other tasks" or "could not arrive by start_by"; "" if it was free to come
+	Holds    []string // the tasks of its present plan
+}
+
+// Crew is a crew that a task might have had.
+type Crew struct {
+	Members    []Sighting // by worker id
+	Pay        model.Money
+	OverBudget model.Money // by how much; 0 if within it
+	Exact      bool        // none is cheaper; not always known for a task of more than 12 skills
+}
+
+// Explain is Task with the facts. It always visits every worker in reach, twice.
+func Explain(r *model.Round, t *model.Task) Story {
+	story := Story{Finding: Task(r, t)}
+	q := open(r, t)
+	defer q.close()
+	type nearby struct {
+		worker *model.Worker
+		km     float64
+	}
+	var useful []nearby
+	for w := range r.WorkersSeen(t) {
+		q.hear(w)
+		if needs, _ := contribution(w, t); (needs > 0 || len(t.Needs) == 0) && !t.DeclinedBy(w) {
+			useful = append(useful, nearby{w, w.Origin.Km(t.At)})
+		}
+	}
+	slices.SortFunc(useful, func(a, b nearby) int {
+		return cmp.Or(cmp.Compare(a.km, b.km), strings.Compare(a.worker.ID, b.worker.ID))
+	})
+	for _, n := range useful[:min(len(useful), MaxSightings)] {
+		story.Nearest = append(story.Nearest, q.sight(n.worker, cover.NewGap(t).Fill(n.worker)))
+	}
+	story.Unmet, story.InReach, story.Declined = q.unmet, q.inReach, q.declined
+	story.Missing, story.Cheapest = labels(t, q.gap.Open()), q.crew(q.able.Cheapest())
+	return story
+}
+
+// NextBest gives the cheapest crew of workers who are free at the round's
+// instant, leaving out the given ones, or nil if there is none. The crew may be
+// over the budget. The task may be pending or assigned.
+func NextBest(r *model.Round, t *model.Task, without []string) *Crew {
+	q := open(r, t)
+	defer q.close()
+	q.life = cover.Span{From: r.Now, To: r.Now}
+	for w := range r.WorkersSeen(t) {
+		if !slices.Contains(without, w.ID) {
+			q.hear(w)
+		}
+	}
+	return q.crew(q.free.Cheapest())
+}
+
+func (q *inquiry) crew(c cover.Result) *Crew {
+	if c.Crew == nil {
+		return nil
+	}
+	crew := &Crew{Pay: c.Cost, OverBudget: max(0, c.Cost-q.task.Budget), Exact: c.Exact}
+	for _, m := range c.Crew {
+		crew.Members = append(crew.Members, q.sight(m.Worker, m.Needs))
+	}
+	return crew
+}
+
+func (q *inquiry) sight(w *model.Worker, needs []int) Sighting {
+	able, free := q.judge(w)
+	if able.obstacle == none && (free.obstacle != none || free.Cost > able.Cost) {
+		able.obstacle = occupied
+	}
+	s := Sighting{Worker: w.ID, Km: w.Origin.Km(q.task.At), Skills: labels(q.task, needs), Obstacle: obstacleText[able.obstacle]}
+	for _, stop := range w.Stops {
+		s.Holds = append(s.Holds, stop.ID)
+	}
+	return s
+}
+
+func labels(t *model.Task, needs []int) []string {
+	var names []string
+	for _, i := range needs {
+		names = append(names, t.Needs[i].Label)
+	}
+	return names
+}
