@@ -1,0 +1,101 @@
+package mwatp
+
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/muster-dispatch/muster/algorithms/draft"
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
+
+// NNH is Baseline-NNH of section 4.1. A new task is dealt to a random worker who
+// could do it, and a worker with no stop takes the nearest of its tasks that it still can.
+func NNH(r *model.Round) (model.Proposal, error) {
+	return runBaseline(r, func(w *model.Worker, t *model.Task, _ model.Time) float64 {
+		return -w.PositionAt(r.Now).At.Km(t.At)
+	}), nil
+}
+
+// GMCS is Baseline-GMCS. It deals tasks as NNH does, and a worker takes the one
+// that leaves it the largest area to visit on the way to its destination.
+func GMCS(r *model.Round) (model.Proposal, error) { return runBaseline(r, reachableArea), nil }
+
+// reachableArea measures, in units of π km², the places that a worker could
+// still visit after a task: an ellipse whose foci are the task and the
+// destination, or with no destination a circle.
+func reachableArea(w *model.Worker, t *model.Task, end model.Time) float64 {
+	km := float64(w.FinishBy-end) * w.SpeedKmh / 3_600_000
+	if w.Dest == nil {
+		return km * km
+	}
+	homeKm := w.HomeKm(t.At)
+	return km * math.Sqrt(max(0, (km-homeKm)*(km+homeKm))) / 4
+}
+
+// merit rates a task, which would end at a given time, as a worker's next. More is better.
+type merit func(w *model.Worker, t *model.Task, end model.Time) float64
+
+type baseline struct {
+	*platform
+	merit merit
+	deals deals
+}
+
+func runBaseline(r *model.Round, m merit) model.Proposal {
+	b := baseline{newPlatform(r), m, readDeals(r.Memory, r.Now)}
+	proposal := b.run(b.deal, b.takeNext)
+	proposal.Memory = b.deals.memory()
+	return proposal
+}
+
+// deal draws a worker for a task. Each has a seeded lot and the lowest wins, so their order does not matter.
+func (b *baseline) deal(o draft.Opening) {
+	key := make([]byte, 0, 128)
+	for _, n := range [...]uint64{b.round.Settings.Seed, uint64(b.round.Now), uint64(b.round.Shard), xxhash.Sum64String(o.Task.ID)} {
+		key = binary.LittleEndian.AppendUint64(key, n)
+	}
+	var drawn *model.Worker
+	var lowest uint64
+	for w := range b.workersFor(o.Task) {
+		lot := xxhash.Sum64(append(key, w.ID...))
+		if drawn != nil && (lot > lowest || lot == lowest && w.ID > drawn.ID) {
+			continue
+		}
+		if _, ok := b.atEnd(w, o); ok {
+			drawn, lowest = w, lot
+		}
+	}
+	b.deals.drop(o.Task)
+	if drawn != nil {
+		b.deals.add(o.Task, drawn)
+		b.takeNext(drawn)
+	}
+}
+
+// takeNext gives a worker with no stop the best of the tasks dealt to it or to nobody.
+func (b *baseline) takeNext(w *model.Worker) {
+	if b.held(w) > 0 {
+		return
+	}
+	var best *model.Task
+	var at draft.Slot
+	var most float64
+	for o := range b.poolFor(w) {
+		t := o.Task
+		if !b.deals.allows(t, w) {
+			continue
+		}
+		slot, ok := b.atEnd(w, o)
+		if !ok {
+			continue
+		}
+		if m := b.merit(w, t, slot.Earliest+t.DurationMs); best == nil || m > most || m == most && t.ID < best.ID {
+			best, at, most = t, slot, m
+		}
+	}
+	if best != nil && b.insert(w, best, at) {
+		b.deals.drop(best)
+	}
+}

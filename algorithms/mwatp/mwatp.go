@@ -1,0 +1,141 @@
+// Package mwatp has the algorithms of Tao, Zeng, Zhou, Tong, Chen and Xu,
+// "Multi-Worker-Aware Task Planning in Real-Time Spatial Crowdsourcing" (DASFAA
+// 2018), which build workers' routes as tasks and workers arrive.
+//
+// The paper's utility is the budget, and a task takes one worker: here, one who
+// has all its skills and whose pay is within the budget. A task with
+// prerequisites waits until they are assigned.
+//
+// The functions may run concurrently. NNH and GMCS keep in the round's memory
+// which worker each waiting task was dealt to; deal.go gives the format.
+package mwatp
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/muster-dispatch/muster/algorithms/draft"
+	"github.com/muster-dispatch/muster/algorithms/internal/arrivals"
+	"github.com/muster-dispatch/muster/algorithms/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
+
+// LeavesAlone says why these algorithms never assign a task, or gives "".
+func LeavesAlone(t *model.Task, _ *model.Settings) string {
+	if repeatsSkill(t) {
+		return "needs more than one worker"
+	}
+	return ""
+}
+
+func repeatsSkill(t *model.Task) bool {
+	for i, need := range t.Needs {
+		if slices.ContainsFunc(t.Needs[:i], func(n model.Need) bool { return n.Skill == need.Skill }) {
+			return true
+		}
+	}
+	return false
+}
+
+// platform is one round's arrivals and the plans made so far.
+type platform struct {
+	round    *model.Round
+	draft    *draft.Draft
+	arrivals *arrivals.Queue
+	slots    []draft.Slot
+}
+
+func newPlatform(r *model.Round) *platform {
+	return &platform{round: r, draft: draft.New(r), arrivals: arrivals.New(r)}
+}
+
+// run is the loop over arrivals of Algorithms 2 and 3. The task pool needs no
+// keeping: it is the board's open tasks.
+func (p *platform) run(task func(draft.Opening), worker func(*model.Worker)) model.Proposal {
+	p.arrivals.Run(func(t *model.Task) {
+		if o := p.draft.Open(t); o.Ready && !repeatsSkill(t) {
+			task(o)
+		}
+	}, worker)
+	return p.draft.Proposal()
+}
+
+// workersFor gives, in no fixed order, the workers who might do a task.
+func (p *platform) workersFor(t *model.Task) iter.Seq[*model.Worker] {
+	return func(yield func(*model.Worker) bool) {
+		for w := range p.arrivals.Workers(t) {
+			if mightKeep(w, w.From, w.Since, t) && qualified(w, t) && !yield(w) {
+				return
+			}
+		}
+	}
+}
+
+// poolFor gives the waiting tasks that a worker might do after its last stop.
+func (p *platform) poolFor(w *model.Worker) iter.Seq[draft.Opening] {
+	return func(yield func(draft.Opening) bool) {
+		at := w.PositionAt(p.round.Now).At
+		centre, radiusKm := w.Origin, w.RadiusKm
+		if km := rangeKm(w, w.FinishBy-p.round.Now); km < radiusKm {
+			centre, radiusKm = at, km
+		}
+		for t := range p.arrivals.Tasks(w, centre, radiusKm+model.SlackKm) {
+			if !mightKeep(w, at, p.round.Now, t) || !qualified(w, t) || p.draft.Has(t) || repeatsSkill(t) {
+				continue
+			}
+			if o := p.draft.Open(t); o.Ready && !yield(o) {
+				return
+			}
+		}
+	}
+}
+
+// mightKeep reports whether a worker who was at a place at some time could, with nothing else
+// to do, be at the task and then at its destination in time. It spares most plans a closer look.
+func mightKeep(w *model.Worker, at model.Point, then model.Time, t *model.Task) bool {
+	if km := rangeKm(w, t.StartBy-then); at.Chord2(t.At) > km*km {
+		return false
+	}
+	return at.Km(t.At)+w.HomeKm(t.At) <= rangeKm(w, w.FinishBy-then-t.DurationMs)
+}
+
+// rangeKm is how far a worker gets in a time, erring long by more than any plan's rounding.
+func rangeKm(w *model.Worker, ms model.Time) float64 {
+	return max(0, float64(ms+model.SlackMs*model.Time(1+len(w.Stops)))*w.SpeedKmh*(1/3_599_000.0))
+}
+
+func qualified(w *model.Worker, t *model.Task) bool {
+	for _, need := range t.Needs {
+		if _, has := w.Fee(need.Skill); !has {
+			return false
+		}
+	}
+	return true
+}
+
+// held counts the stops in a worker's plan.
+func (p *platform) held(w *model.Worker) int { return w.MaxTasks - p.draft.Room(w) }
+
+// slotsFor gives a qualified worker's slots for a task that are in time and within the budget. The next call reuses them.
+func (p *platform) slotsFor(w *model.Worker, o draft.Opening) []draft.Slot {
+	p.slots = p.draft.Slots(p.slots[:0], w, o)
+	left := o.Task.Budget
+	for _, need := range o.Task.Needs {
+		fee, _ := w.Fee(need.Skill)
+		left -= fee
+	}
+	return slices.DeleteFunc(p.slots, func(s draft.Slot) bool { return w.TravelPay(s.Km) > left })
+}
+
+// atEnd gives the slot after a worker's last stop, if it has that one.
+func (p *platform) atEnd(w *model.Worker, o draft.Opening) (draft.Slot, bool) {
+	slots := p.slotsFor(w, o)
+	if last := len(slots) - 1; last >= 0 && slots[last].Index == p.held(w) {
+		return slots[last], true
+	}
+	return draft.Slot{}, false
+}
+
+func (p *platform) insert(w *model.Worker, t *model.Task, s draft.Slot) bool {
+	return p.draft.AssignAt(t, []model.Member{{Worker: w, Needs: cover.NewGap(t).Fill(w)}}, []int{s.Index})
+}
