@@ -1,0 +1,234 @@
+package cover
+
+import (
+	"math"
+	"slices"
+
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
+
+// Finder searches for crews. It holds scratch space, so it is not safe for
+// concurrent use. The zero Finder is ready.
+type Finder struct {
+	// Steps is how many Lagrangian steps a task beyond ExactNeeds gets; 0 is one greedy pass.
+	Steps int
+	// Work grows by about one for each candidate or subset looked at.
+	Work int64
+
+	task   *Task
+	prices []float64
+	crew   Crew
+	fees   []float64
+
+	table  table
+	branch branching
+	large  multipliers
+	ranks  []rank
+}
+
+// Answer is the outcome of a search.
+type Answer struct {
+	Crew  Crew    // nil if none was found below the limit; good until the Finder's next search
+	Cost  float64 // the crew's, with prices; +Inf if there is none
+	Lower float64 // no crew costs less; at most the limit
+}
+
+// Cheapest looks for the crew that keeps the task's rules at the least cost
+// plus prices, if that is below limit. Prices are never negative.
+func (f *Finder) Cheapest(t *Task, prices []float64, limit float64) Answer {
+	f.task, f.prices = t, prices
+	f.Work += int64(len(t.Candidates)) + 1
+	switch {
+	case !t.Exact():
+		return f.cheapestLarge(limit)
+	case t.needs == 1 && t.maxCrew == 1:
+		return f.cheapestSingle(limit)
+	}
+	relaxed := f.relax(limit)
+	if relaxed >= limit {
+		return Answer{nil, inf, limit}
+	}
+	if !t.repeats() {
+		if cost := f.priced(f.relaxedCrew()); cost <= relaxed {
+			return Answer{f.crew, cost, cost}
+		}
+	}
+	return f.branchAndBound(relaxed, limit)
+}
+
+func (f *Finder) cheapestSingle(limit float64) Answer {
+	t, best := f.task, -1
+	for i := range t.Candidates {
+		c := &t.Candidates[i]
+		cost, fee := c.Cost+f.prices[c.Worker], 0.0
+		if t.fees && c.offers > 0 {
+			fee = t.offers[c.firstOffer].Fee
+		}
+		if cost+fee < limit && c.offers > 0 && c.Pay+fee <= t.Budget {
+			best, limit = i, cost+fee
+		}
+	}
+	if best < 0 {
+		return Answer{nil, inf, limit}
+	}
+	f.crew = append(f.crew[:0], t.Candidates[best])
+	return Answer{f.crew, limit, limit}
+}
+
+func (f *Finder) priced(crew Crew) float64 {
+	cost := f.Cost(f.task, crew)
+	for i := range crew {
+		cost += f.prices[crew[i].Worker]
+	}
+	return cost
+}
+
+// Cost gives what a crew takes from the task's utility, or +Inf if it breaks a rule.
+func (f *Finder) Cost(t *Task, crew Crew) float64 {
+	cost, pay := f.tally(t, crew)
+	if len(crew) > t.maxCrew || pay > t.Budget {
+		return inf
+	}
+	return cost
+}
+
+// tally gives a crew's cost and pay, whatever its size and the budget: +Inf if
+// it leaves a need open, has a worker twice or cannot start together.
+func (f *Finder) tally(t *Task, crew Crew) (cost, pay float64) {
+	f.Work += int64(len(crew))
+	earliest, latest := model.Always, model.Never
+	for i := range crew {
+		c := &crew[i]
+		if crew[:i].Has(c.Worker) {
+			return inf, inf
+		}
+		cost, pay = cost+c.Cost, pay+c.Pay
+		earliest, latest = max(earliest, c.Earliest), min(latest, c.Latest)
+	}
+	if earliest > latest {
+		return inf, inf
+	}
+	fees := f.leastFees(t, crew)
+	return cost + fees, pay + fees
+}
+
+// leastFees sums the lowest fees that cover every need.
+func (f *Finder) leastFees(t *Task, crew Crew) (sum float64) {
+	if t.Exact() && !t.fees {
+		open := t.all()
+		for i := range crew {
+			open = t.without(open, crew[i].skills)
+		}
+		if open != 0 {
+			return inf
+		}
+		return 0
+	}
+	// Each skill has a run of its lowest fees so far, in rising order.
+	f.fees = filled(f.fees, t.needs, inf)
+	for i := range crew {
+		for _, o := range t.offersOf(&crew[i]) {
+			first := t.firstNeed(o.Skill)
+			for k, fee := first, o.Fee; k < first+t.demand[o.Skill]; k++ {
+				if fee < f.fees[k] {
+					f.fees[k], fee = fee, f.fees[k]
+				}
+			}
+		}
+	}
+	f.Work += int64(t.needs)
+	for _, fee := range f.fees {
+		sum += fee
+	}
+	return sum
+}
+
+func (t *Task) firstNeed(skill int) (first int) {
+	if !t.repeats() {
+		return skill
+	}
+	for _, d := range t.demand[:skill] {
+		first += d
+	}
+	return first
+}
+
+// rank is a candidate and what speaks against it.
+type rank struct {
+	key       float64
+	candidate int32
+}
+
+// Shortlist makes short a copy of the task with only its most promising
+// candidates at these prices: the best few for each skill. It reuses short's memory.
+func (f *Finder) Shortlist(short, t *Task, prices []float64, few int) {
+	list := short.Candidates[:0]
+	*short = *t
+	if len(t.Candidates) <= few*len(t.demand) || t.fans {
+		short.Candidates = append(list, t.Candidates...)
+		return
+	}
+	f.task, f.prices = t, prices
+	if t.Exact() {
+		f.relax(inf)
+	}
+	width := few + slices.Max(t.demand) - 1
+	f.ranks = filled(f.ranks, width*len(t.demand), rank{inf, -1})
+	for i := range t.Candidates {
+		c := &t.Candidates[i]
+		key := f.promise(c)
+		for _, o := range t.offersOf(c) {
+			insert(f.ranks[o.Skill*width:][:width], rank{key, int32(i)})
+		}
+	}
+	f.Work += 2 * int64(len(t.Candidates))
+	slices.SortFunc(f.ranks, func(a, b rank) int { return int(a.candidate - b.candidate) })
+	last := int32(-1)
+	for _, r := range f.ranks {
+		if r.candidate != last {
+			list, last = append(list, t.Candidates[r.candidate]), r.candidate
+		}
+	}
+	short.Candidates = list
+}
+
+// promise is the relaxed cost of the best crew that has a candidate in it, or for a large task its cost for each skill.
+func (f *Finder) promise(c *Candidate) float64 {
+	t, cost := f.task, c.Cost+f.prices[c.Worker]
+	switch {
+	case !t.Exact():
+		for _, o := range t.offersOf(c) {
+			cost += o.Fee
+		}
+		return cost / math.Max(1, float64(c.offers))
+	case !t.fees:
+		return cost + f.rest(t.without(t.all(), c.skills), t.maxCrew-1)
+	}
+	least := inf
+	for _, p := range f.partsOf(c) {
+		least = min(least, p.cost+f.rest(t.without(t.all(), p.skills), t.maxCrew-1))
+	}
+	return cost + least
+}
+
+// insert puts r in a sorted list, dropping the last.
+func insert(list []rank, r rank) {
+	i := len(list)
+	for ; i > 0 && r.key < list[i-1].key; i-- {
+		if i < len(list) {
+			list[i] = list[i-1]
+		}
+	}
+	if i < len(list) {
+		list[i] = r
+	}
+}
+
+// filled gives n copies of a value, in s's memory if that is enough.
+func filled[T any](s []T, n int, value T) []T {
+	s = slices.Grow(s[:0], n)[:n]
+	for i := range s {
+		s[i] = value
+	}
+	return s
+}

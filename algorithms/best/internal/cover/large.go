@@ -1,0 +1,127 @@
+package cover
+
+import (
+	"math"
+	"slices"
+)
+
+// multipliers is the state of the heuristic for large tasks, which follows
+// Caprara, Fischetti and Toth's for set covering. Each skill has a reward. A
+// candidate whose rewards exceed its cost joins, which bounds the optimum from
+// below; subgradient steps move the rewards, and after each a greedy pass that
+// they guide builds a crew.
+type multipliers struct {
+	reward []float64 // by skill
+	open   []int     // by skill: the demand that is not yet met
+	usable []int32   // the candidates who have a finite price
+	live   []int32
+	gains  []rank
+	trial  Crew
+
+	// When a greedy crew is too large or paid too much, later passes are charged for it.
+	perMember, perPay float64
+}
+
+const (
+	// rescueSteps are added to Steps for as long as no crew has been found.
+	rescueSteps = 8
+	// patience is how many steps may fail to raise the bound before steps are halved.
+	patience = 12
+)
+
+func (f *Finder) cheapestLarge(limit float64) Answer {
+	m := &f.large
+	if !f.startRewards() {
+		return Answer{nil, inf, limit}
+	}
+	a := Answer{nil, inf, -inf}
+	pace, stale, target := 1.0, 0, inf
+	for step := 0; step <= f.Steps || a.Crew == nil && step <= f.Steps+rescueSteps; step++ {
+		target = min(target, f.greedy())
+		if cost := f.priced(m.trial); cost < min(a.Cost, limit) {
+			f.crew = append(f.crew[:0], m.trial...)
+			a.Crew, a.Cost = f.crew, cost
+		}
+		lower := f.relaxLarge()
+		if stale++; lower > a.Lower {
+			a.Lower, stale = lower, 0
+		} else if stale == patience {
+			pace, stale = pace/2, 0
+		}
+		if a.Lower >= min(a.Cost, limit) {
+			break
+		}
+		if gap := min(target, limit) - lower; gap > 0 && gap < inf {
+			f.moveRewards(float64(pace * gap))
+		}
+	}
+	a.Lower = min(a.Lower, a.Cost, limit)
+	return a
+}
+
+// startRewards rewards each skill with the least that it costs as a share of a
+// candidate. It reports false if some skill has too few candidates.
+func (f *Finder) startRewards() bool {
+	t, m := f.task, &f.large
+	m.reward, m.open = filled(m.reward, len(t.demand), inf), append(m.open[:0], t.demand...)
+	m.usable, m.perMember, m.perPay = m.usable[:0], 0, 0
+	for i := range t.Candidates {
+		c := &t.Candidates[i]
+		cost := c.Cost + f.prices[c.Worker]
+		if cost == inf {
+			continue
+		}
+		m.usable = append(m.usable, int32(i))
+		for _, o := range t.offersOf(c) {
+			m.reward[o.Skill] = min(m.reward[o.Skill], math.Floor(max(0, cost)/float64(c.offers))+o.Fee)
+			m.open[o.Skill]--
+		}
+	}
+	return slices.Max(m.open) <= 0 && slices.Max(t.demand) <= t.maxCrew
+}
+
+// relaxLarge gives the bound at the present rewards, and leaves in open the demand that its crew does not meet.
+func (f *Finder) relaxLarge() (lower float64) {
+	t, m := f.task, &f.large
+	m.gains = m.gains[:0]
+	for _, i := range m.usable {
+		c := &t.Candidates[i]
+		cost := c.Cost + f.prices[c.Worker]
+		for _, o := range t.offersOf(c) {
+			cost += min(0, o.Fee-m.reward[o.Skill])
+		}
+		if cost < 0 {
+			m.gains = append(m.gains, rank{cost, i})
+		}
+	}
+	f.Work += int64(len(m.usable))
+	if len(m.gains) > t.maxCrew {
+		slices.SortStableFunc(m.gains, func(a, b rank) int { return compare(a.key, b.key) })
+		m.gains = m.gains[:t.maxCrew]
+	}
+	copy(m.open, t.demand)
+	for _, g := range m.gains {
+		lower += g.key
+		for _, o := range t.offersOf(&t.Candidates[g.candidate]) {
+			if o.Fee < m.reward[o.Skill] {
+				m.open[o.Skill]--
+			}
+		}
+	}
+	for s, d := range t.demand {
+		lower += float64(float64(d) * m.reward[s])
+	}
+	return lower
+}
+
+func (f *Finder) moveRewards(gap float64) {
+	m, norm := &f.large, 0
+	for s, open := range m.open {
+		if open > 0 || m.reward[s] > 0 {
+			norm += open * open
+		}
+	}
+	for s, open := range m.open {
+		m.reward[s] = max(0, m.reward[s]+math.Round(gap*float64(open)/float64(max(1, norm))))
+	}
+}

@@ -1,0 +1,186 @@
+// Package cover finds one task's cheapest crew when each worker has a price.
+//
+// Up to ExactNeeds needs the answer is exact: a dynamic programme over subsets
+// of the needs solves a relaxation, and where its crew breaks a rule, a branch
+// and bound that it guides takes over. Larger tasks get a Lagrangian heuristic.
+// Either way the answer comes with a proved lower bound.
+//
+// Amounts are whole millionths held in a float64, where +Inf can stand for a
+// worker who is not to be had. A Task may be read from several goroutines; each
+// needs its own Finder.
+package cover
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
+
+// ExactNeeds is the most needs for which the search is exact.
+const ExactNeeds = 12
+
+var inf = math.Inf(1)
+
+// Task is what a crew must cover, and who could be in it. Its distinct skills are numbered from 0.
+type Task struct {
+	Candidates []Candidate
+	Budget     float64
+
+	demand  []int // how many members must supply each skill
+	needs   int   // the sum of demand
+	maxCrew int
+	offers  []Offer
+	fees    bool // some offer has a fee
+	fans    bool // some candidate costs less than nothing
+
+	// In a set of needs, a skill has a run of demand bits, filled from the bottom.
+	runs []uint16
+}
+
+// Offer is a skill that a candidate can supply.
+type Offer struct {
+	Skill int
+	Fee   float64
+}
+
+// Candidate is one way for a worker to join a crew. A worker may have several.
+type Candidate struct {
+	Cost             float64 // what joining takes from the utility, fees aside
+	Pay              float64 // what it takes from the budget, fees aside
+	Earliest, Latest model.Time
+	Worker           int32 // an index into the prices
+
+	firstOffer int32
+	offers     uint16
+	skills     uint16 // the lowest bit of each skill's run
+}
+
+// Crew is the members of a crew. Each skill goes to those who ask least for it.
+type Crew []Candidate
+
+// Has reports whether a worker is a member.
+func (c Crew) Has(worker int32) bool {
+	for i := range c {
+		if c[i].Worker == worker {
+			return true
+		}
+	}
+	return false
+}
+
+// NewTask starts a task with no candidates. It must have at least one skill.
+func NewTask(demand []int, maxCrew int, budget float64) Task {
+	t := Task{Budget: budget, demand: demand, maxCrew: maxCrew}
+	for _, d := range demand {
+		t.needs += d
+	}
+	if t.Exact() {
+		t.runs = make([]uint16, len(demand))
+		shift := 0
+		for s, d := range demand {
+			t.runs[s] = (1<<d - 1) << shift
+			shift += d
+		}
+	}
+	return t
+}
+
+// Exact reports whether the task is small enough for the exact search.
+func (t *Task) Exact() bool { return t.needs <= ExactNeeds }
+
+// Needs counts the task's needs, repeats included.
+func (t *Task) Needs() int { return t.needs }
+
+// Reserve makes room for n more candidates.
+func (t *Task) Reserve(n int) {
+	t.Candidates, t.offers = slices.Grow(t.Candidates, n), slices.Grow(t.offers, n+n/2)
+}
+
+// Add lists a candidate with its offers, which are for distinct skills.
+func (t *Task) Add(c Candidate, offers []Offer) {
+	c.firstOffer, c.offers, c.skills = int32(len(t.offers)), uint16(len(offers)), 0
+	for _, o := range offers {
+		t.fees = t.fees || o.Fee != 0
+		if t.Exact() {
+			c.skills |= t.lowBit(o.Skill)
+		}
+	}
+	t.fans = t.fans || c.Cost < 0
+	t.offers, t.Candidates = append(t.offers, offers...), append(t.Candidates, c)
+}
+
+func (t *Task) offersOf(c *Candidate) []Offer {
+	return t.offers[c.firstOffer : c.firstOffer+int32(c.offers)]
+}
+
+func (t *Task) lowBit(skill int) uint16 { return t.runs[skill] & -t.runs[skill] }
+
+func (t *Task) repeats() bool { return t.needs > len(t.demand) }
+
+func (t *Task) all() uint16 { return 1<<t.needs - 1 }
+
+// without gives the needs that are left once one member has supplied a part.
+func (t *Task) without(open, part uint16) uint16 {
+	if !t.repeats() {
+		return open &^ part
+	}
+	for _, run := range t.runs {
+		if left := open & run; part&run != 0 && left != 0 {
+			open &^= 1 << (bits.Len16(left) - 1)
+		}
+	}
+	return open
+}
+
+// Unique gives those of a member's skills that no other member has. A
+// substitute must have them all; see Supplies.
+func (c Crew) Unique(member int) uint16 {
+	skills := c[member].skills
+	for i := range c {
+		if i != member {
+			skills &^= c[i].skills
+		}
+	}
+	return skills
+}
+
+// Supplies reports whether a candidate has the skills that Unique gave.
+func (c *Candidate) Supplies(skills uint16) bool { return skills&^c.skills == 0 }
+
+// Split gives each member's skills, in a crew that covers the task.
+func (t *Task) Split(crew Crew) [][]int {
+	type bid struct {
+		Offer
+		member int
+	}
+	bids := make([]bid, 0, 16)
+	for m := range crew {
+		for _, o := range t.offersOf(&crew[m]) {
+			bids = append(bids, bid{o, m})
+		}
+	}
+	if t.fees {
+		slices.SortStableFunc(bids, func(a, b bid) int { return compare(a.Fee, b.Fee) })
+	}
+	open, skills := slices.Clone(t.demand), make([][]int, len(crew))
+	for _, b := range bids {
+		if open[b.Skill] > 0 {
+			open[b.Skill]--
+			skills[b.member] = append(skills[b.member], b.Skill)
+		}
+	}
+	return skills
+}
+
+// compare is cmp.Compare without its care for NaN.
+func compare(a, b float64) int {
+	switch {
+	case a < b:
+		return -1
+	case a > b:
+		return 1
+	}
+	return 0
+}
