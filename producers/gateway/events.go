@@ -3,7 +3,6 @@ package gateway
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
 	"time"
@@ -17,7 +16,6 @@ const (
 	maxEvents    = 500_000 // of one request; more than 16 MiB of JSON can hold
 	maxRejected  = 100_000 // bounds the reply, in which a fate is larger than a bad row
 	maxWarnings  = 100
-	maxAhead     = 5 * time.Minute
 	storeTimeout = 20 * time.Second
 )
 
@@ -55,7 +53,7 @@ func (h *handler) postEvents(w http.ResponseWriter, r *http.Request) *problem {
 	if p := body.read(w, r); p != nil {
 		return p
 	}
-	b, p := h.check(body.reader(), time.Now())
+	b, p := h.check(body.reader(), schemas.TimeOf(time.Now()))
 	if p != nil {
 		return p
 	}
@@ -75,14 +73,14 @@ func (h *handler) postEvents(w http.ResponseWriter, r *http.Request) *problem {
 
 // check reads the whole body before anything is stored, so that a request that
 // is refused has no effect.
-func (h *handler) check(body io.Reader, now time.Time) (*batch, *problem) {
+func (h *handler) check(body io.Reader, now schemas.Time) (*batch, *problem) {
 	b := &batch{reasons: map[string]int{}}
 	warn := func(warning string) {
 		if len(b.Warnings) < maxWarnings {
 			b.Warnings = append(b.Warnings, warning)
 		}
 	}
-	for row, err := range files.Rows(body, schemas.Some(schemas.TimeOf(now)), warn) {
+	for row, err := range files.Rows(body, schemas.Some(now), warn) {
 		switch {
 		case err != nil:
 			return nil, problemf(http.StatusBadRequest, "%v; nothing was stored", err)
@@ -101,13 +99,12 @@ func (h *handler) check(body io.Reader, now time.Time) (*batch, *problem) {
 }
 
 // judge gives what is wrong with a row, and a word for it that suits a metric.
-func (h *handler) judge(row *files.Row, now time.Time) (reason string, err error) {
+func (h *handler) judge(row *files.Row, now schemas.Time) (reason string, err error) {
 	if row.Err != nil {
 		return "invalid", row.Err
 	}
-	if row.Event.Time > schemas.TimeOf(now.Add(maxAhead)) {
-		cause := fmt.Sprintf("%v is more than five minutes ahead of the gateway's clock (%v)", row.Event.Time, schemas.TimeOf(now))
-		return "ahead", &schemas.FieldError{Field: "time", Cause: cause}
+	if err := row.Event.CheckAhead(now); err != nil {
+		return "ahead", err
 	}
 	return "outside_area", h.Area.Check(&row.Event)
 }
