@@ -10,8 +10,8 @@ GOLANGCI_VERSION := v2.15.0
 GOLANGCI_LINT    ?= .cache/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 PYTHON_TOOLS     := $(CURDIR)/.cache/python/bin
 
-# Packages whose tests differ under a build tag; the rest need not run twice.
-REAL_PACKAGES = $(shell go list -tags real -f '{{.ImportPath}} {{.TestImports}} {{.XTestImports}}' ./... | grep ' .*/internal/testservers' | cut -d' ' -f1)
+# The packages whose tests differ under the tag real; the rest need not run twice.
+REAL_PACKAGES = $(sort $(dir $(shell grep -rlE --include '*_test.go' --exclude-dir .cache 'testservers\.Start|^//go:build real' .)))
 
 .PHONY: build
 build: ## build bin/muster

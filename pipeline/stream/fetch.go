@@ -89,7 +89,7 @@ type fetchResponse struct {
 	batches []byte
 }
 
-func (*fetchResponse) ApiKey() protocol.ApiKey { return protocol.Fetch } //nolint:revive,staticcheck // kafka-go's spelling
+func (*fetchResponse) ApiKey() protocol.ApiKey { return protocol.Fetch } //nolint:revive // kafka-go's spelling
 
 // Required implements protocol.RawExchanger.
 func (r *fetchRequest) Required(versions map[protocol.ApiKey]int16) bool {

@@ -34,7 +34,7 @@ type Kafka struct {
 	replication int
 	logger      *slog.Logger
 
-	open  context.Context // ends with Close
+	open  context.Context //nolint:containedctx // the life of the client, which Close ends
 	close context.CancelFunc
 
 	mu     sync.Mutex

@@ -22,8 +22,10 @@ type sharer struct {
 	leave        func()
 }
 
-func (f *fixture) share() *sharer {
-	s, log := &sharer{}, f.Log(f.t)
+func (f *fixture) share() *sharer { return f.shareOn(f.Log(f.t)) }
+
+func (f *fixture) shareOn(log stream.Log) *sharer {
+	s := &sharer{}
 	ctx, cancel := context.WithCancel(f.t.Context())
 	done := make(chan error)
 	go func() {

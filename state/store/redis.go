@@ -70,8 +70,8 @@ func (r *Redis) Ping(ctx context.Context) error {
 func (r *Redis) DeleteMarket(ctx context.Context) error {
 	purge := func(ctx context.Context, node redis.Cmdable) error {
 		keys := node.Scan(ctx, 0, r.prefix+"*", chunkFields).Iterator()
-		for keys.Next(ctx) {
-			if err := node.Unlink(ctx, keys.Val()).Err(); err != nil {
+		for key := range keys.Vals(ctx) {
+			if err := node.Unlink(ctx, key).Err(); err != nil {
 				return err
 			}
 		}
