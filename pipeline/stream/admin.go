@@ -118,6 +118,9 @@ func (k *Kafka) probe(ctx context.Context, topic string) error {
 // DeleteMarket removes a market's topics, with all their records, and those of
 // its consumer groups that have no members. What does not exist is no error.
 func (k *Kafka) DeleteMarket(ctx context.Context, market string) error {
+	if err := CheckMarket(market); err != nil {
+		return err
+	}
 	defer func() { k.reset(k.resetCount()) }()
 	return k.fail("delete market "+market, k.retry(ctx, func() error {
 		if err := k.deleteTopics(ctx, TopicsOf(market).all()); err != nil {
@@ -147,8 +150,7 @@ func (k *Kafka) deleteGroups(ctx context.Context, prefix string) error {
 		return err
 	}
 	for _, group := range listed.Groups {
-		// A dot in the role would make it a group of a market with a longer name.
-		if role, ours := strings.CutPrefix(group.GroupID, prefix); !ours || strings.Contains(role, ".") {
+		if !strings.HasPrefix(group.GroupID, prefix) {
 			continue
 		}
 		// A group that is refused for having members lapses by itself once they are gone.
