@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/muster-dispatch/muster/internal/spelling"
 	"github.com/muster-dispatch/muster/internal/words"
 )
 
@@ -112,7 +113,7 @@ func (t EventType) fields() fieldSet {
 func (t EventType) Fields() []string { return t.fields().names() }
 
 func unknownField(name string, t EventType) error {
-	nearest, _ := words.Nearest(name, t.Fields())
+	nearest := spelling.Nearest(name, t.Fields())
 	// A deadline called "before" is nearer in letters to start_after, its opposite.
 	if by := strings.Replace(name, "before", "by", 1); slices.Contains(t.Fields(), by) {
 		nearest = by
@@ -128,7 +129,7 @@ func unknownType(text string) error {
 	for _, t := range eventTypes {
 		names = append(names, string(t))
 	}
-	nearest, _ := words.Nearest(text, names)
+	nearest := spelling.Nearest(text, names)
 	return fieldErrorf(fType, "unknown type %s; did you mean %q? The types are %s",
 		words.Quote(text), nearest, strings.Join(names, ", "))
 }

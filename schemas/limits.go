@@ -14,6 +14,13 @@ const (
 	// a float64 holds six decimals exactly.
 	MaxAmount = 1e9
 
+	MaxColumns           = 4096
+	MaxWorkbookTextBytes = 64 << 20 // a workbook's distinct texts, which are held in memory
+
+	// MaxExpansion bounds how many times its size a compressed file may unpack to,
+	// once it has passed MaxRequestBytes. Events compress 5 to 30 times.
+	MaxExpansion = 200
+
 	minSpeedKmh = 0.001
 	maxPlaneKm  = 1e7
 

@@ -1,5 +1,4 @@
-// Package words puts users' text into messages: short, safe for a terminal,
-// and with a guess at what a misspelt name meant.
+// Package words puts users' text into messages: short, and safe for a terminal.
 package words
 
 import (
@@ -30,35 +29,4 @@ func Name(text string) string {
 		return Quote(text)
 	}
 	return text
-}
-
-// Nearest gives the known word that is fewest edits from word, and how many.
-// The first wins a tie.
-func Nearest(word string, known []string) (nearest string, edits int) {
-	word = strings.ToLower(word[:min(len(word), longest)])
-	for i, k := range known {
-		if d := distance(word, strings.ToLower(k)); i == 0 || d < edits {
-			nearest, edits = k, d
-		}
-	}
-	return nearest, edits
-}
-
-// distance counts insertions and deletions. Charging two for a substitution
-// favours words that share a long part, so "radius" finds "radius_km".
-func distance(a, b string) int {
-	row := make([]int, len(b)+1) // lengths of the longest common subsequences
-	for i := range len(a) {
-		diagonal := 0
-		for j := range len(b) {
-			above := row[j+1]
-			if a[i] == b[j] {
-				row[j+1] = diagonal + 1
-			} else {
-				row[j+1] = max(above, row[j])
-			}
-			diagonal = above
-		}
-	}
-	return len(a) + len(b) - 2*row[len(b)]
 }

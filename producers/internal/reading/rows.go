@@ -1,0 +1,149 @@
+package reading
+
+import (
+	"cmp"
+	"iter"
+	"unicode/utf8"
+
+	"github.com/muster-dispatch/muster/producers/internal/locale"
+	"github.com/muster-dispatch/muster/producers/internal/table"
+	"github.com/muster-dispatch/muster/schemas"
+)
+
+// Row is an event, or why a row is not one.
+type Row struct {
+	Line  int           // where the row starts, from 1
+	Event schemas.Event // beside Err, the type and id if they could be read
+	Err   error
+}
+
+// Layout says what a file's columns mean.
+type Layout struct {
+	Rate func(cells []string) table.Rating
+	// Bind is called once, with the header.
+	Bind func(header []string, warn func(string)) (Convert, error)
+	// Foreign says that JSON objects are rows of a table, not events.
+	Foreign bool
+}
+
+// Convert makes an event of a table's nth row, counted from 1. It may change cells.
+type Convert func(p *schemas.Parser, n int, cells []string) (schemas.Event, error)
+
+// pass reads the file once through. It shows each cell of a table to see, if
+// that is not nil. Beside an error, the Row gives the line.
+type pass func(p *schemas.Parser, see func(cell string)) iter.Seq2[Row, error]
+
+// Rows gives each row in the file's order. An error, which names the file,
+// ends the sequence: the rest cannot be read, or not without a flag.
+func (f *File) Rows(layout Layout) iter.Seq2[Row, error] {
+	return func(yield func(Row, error) bool) {
+		spelling := &locale.Reader{Options: f.locale, NoFlags: f.body}
+		read, err := f.choosePass(layout, spelling)
+		if err != nil {
+			yield(Row{}, err)
+		}
+		if read == nil {
+			return
+		}
+		spelling.Survey = func(e *locale.Evidence) {
+			for range read(&schemas.Parser{Time: e.Time, Number: e.Number}, e.Cell) {
+				continue // the evidence gathers as the rows go by, and their faults are met again
+			}
+		}
+		for row, err := range read(&schemas.Parser{Now: f.now, Time: spelling.Time, Number: spelling.Number}, nil) {
+			if err == nil && spelling.Unsettled != nil {
+				// A survey that was interrupted settles nothing.
+				err = cmp.Or[error](f.content.ctx.Err(), spelling.Unsettled)
+			}
+			if err != nil {
+				yield(Row{Line: row.Line}, f.At(row.Line, err))
+				return
+			}
+			if !yield(row, nil) {
+				return
+			}
+		}
+	}
+}
+
+// choosePass gives nil for a file with no rows.
+func (f *File) choosePass(layout Layout, spelling *locale.Reader) (pass, error) {
+	var s *sheet
+	var err error
+	switch {
+	case jsonObjects(f.text()) == nil:
+		s, err = f.findSheet(layout)
+	case layout.Foreign:
+		s, err = f.flattened()
+	default:
+		spelling.UsualPoint = true
+		return f.jsonPass, nil
+	}
+	if s == nil {
+		return nil, err
+	}
+	convert, err := layout.Bind(s.header.Cells, func(message string) { f.warn(s.header.Line, message) })
+	if err != nil {
+		return nil, f.At(s.header.Line, err)
+	}
+	spelling.UsualPoint = s.usualPoint
+	return f.tablePass(s, convert), nil
+}
+
+// objects gives the file's JSON objects in UTF-8.
+func (f *File) objects() objects {
+	return func(yield func(object, error) bool) {
+		all := jsonObjects(f.text())
+		if all == nil { // it was JSON a moment ago
+			all = lined(f.text())
+		}
+		for o, err := range all {
+			if err == nil && o.err == nil && (f.charset.converted || !utf8.Valid(o.text)) {
+				var text string
+				text, o.err, err = f.mend(o.line, string(o.text))
+				o.text = []byte(text)
+			}
+			if !yield(o, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+func (f *File) jsonPass(p *schemas.Parser, _ func(string)) iter.Seq2[Row, error] {
+	return func(yield func(Row, error) bool) {
+		for o, err := range f.objects() {
+			row := Row{Line: o.line, Err: o.err}
+			if err == nil && row.Err == nil {
+				row.Event, row.Err = p.JSON(o.text)
+			}
+			if !yield(row, err) {
+				return
+			}
+		}
+	}
+}
+
+func (f *File) tablePass(s *sheet, convert Convert) pass {
+	return func(p *schemas.Parser, see func(string)) iter.Seq2[Row, error] {
+		return func(yield func(Row, error) bool) {
+			n := 0
+			for r, err := range s.rows {
+				if see != nil {
+					for _, cell := range r.Cells {
+						see(cell)
+					}
+				} else if r.Unended && len(r.Cells) < len(s.header.Cells) {
+					f.warn(r.Line, "the last row has fewer cells than the header and no line end; is the file cut short?")
+				}
+				row := Row{Line: r.Line, Err: r.Err}
+				if n++; err == nil && row.Err == nil {
+					row.Event, row.Err = convert(p, n, r.Cells)
+				}
+				if !yield(row, err) {
+					return
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,28 @@
+package table
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/muster-dispatch/muster/schemas"
+)
+
+var errExpansion = fmt.Errorf("it unpacks to more than the limit of %d times its size; if that is right, unpack it first", schemas.MaxExpansion)
+
+// Unpacked reads a decompressor's output, and fails once it is out of all
+// proportion to the compressed bytes that it came from.
+type Unpacked struct {
+	From        io.Reader
+	PackedBytes func() int64
+
+	size int64
+}
+
+func (u *Unpacked) Read(p []byte) (int, error) {
+	if u.size > schemas.MaxRequestBytes && u.size/schemas.MaxExpansion > u.PackedBytes() {
+		return 0, errExpansion
+	}
+	n, err := u.From.Read(p)
+	u.size += int64(n)
+	return n, err
+}
