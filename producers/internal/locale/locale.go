@@ -7,6 +7,7 @@
 package locale
 
 import (
+	"errors"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -91,7 +92,9 @@ func (e *Evidence) Cell(text string) {
 	}
 }
 
-// Time notes a time. It fits schemas.Parser, and gives nothing of use.
+var errOnlyNoted = errors.New("noted, not read")
+
+// Time notes a time. It fits schemas.Parser, and always fails.
 func (e *Evidence) Time(_, text string) (schemas.Time, error) {
 	text = tidy(text)
 	if _, err := schemas.ParseTime(text); err == nil || isNumeric(text) {
@@ -103,10 +106,10 @@ func (e *Evidence) Time(_, text string) (schemas.Time, error) {
 		e.zoned++
 	}
 	e.Cell(text)
-	return 0, nil
+	return 0, errOnlyNoted
 }
 
-// Number notes a number. It fits schemas.Parser, and gives nothing of use.
+// Number notes a number. It fits schemas.Parser, and always fails.
 func (e *Evidence) Number(field, text string) (float64, error) {
 	text = bare(text)
 	_, asPoint := withMark(text, '.')
@@ -115,7 +118,7 @@ func (e *Evidence) Number(field, text string) (float64, error) {
 	if asPoint != asComma && !isDegrees(field) {
 		e.point, e.comma = e.point || asPoint, e.comma || asComma
 	}
-	return 0, nil
+	return 0, errOnlyNoted
 }
 
 // tidy trims, and turns full-width digits, odd spaces and the minus sign into ASCII.

@@ -1,0 +1,46 @@
+package importer
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/muster-dispatch/muster/internal/words"
+)
+
+const metaPrefix = "meta."
+
+var (
+	timeFields   = strings.Fields("time leaves_at finish_by expires_at start_after start_by")
+	numberFields = strings.Fields("lat lon x y dest_lat dest_lon dest_x dest_y cost_per_km speed_kmh radius_km travel_km max_tasks budget duration_s max_crew")
+)
+
+// constant is a value of Options.Set.
+type constant struct {
+	text     string
+	relative bool
+	offset   time.Duration // from the event's time, if relative
+}
+
+func constantsOf(set map[string]string) (map[string]constant, error) {
+	constants := map[string]constant{}
+	for _, field := range slices.Sorted(maps.Keys(set)) {
+		c := constant{text: set[field]}
+		if n, err := strconv.ParseFloat(c.text, 64); err == nil && slices.Contains(numberFields, field) {
+			// A flag's 1.500 has a decimal point, whatever the file's habit.
+			c.text = strconv.FormatFloat(n, 'e', -1, 64)
+		}
+		if slices.Contains(timeFields[1:], field) && strings.IndexAny(c.text, "+-") == 0 {
+			offset, err := time.ParseDuration(c.text)
+			if err != nil {
+				return nil, fmt.Errorf("--set %s: %s is not an offset such as +90m or +48h", field, words.Quote(c.text))
+			}
+			c.relative, c.offset = true, offset
+		}
+		constants[field] = c
+	}
+	return constants, nil
+}

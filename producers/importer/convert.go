@@ -1,0 +1,194 @@
+package importer
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/muster-dispatch/muster/internal/words"
+	"github.com/muster-dispatch/muster/producers/internal/reading"
+	"github.com/muster-dispatch/muster/schemas"
+)
+
+// converter rewrites an export's row as a row of events, for schemas to read.
+type converter struct {
+	as        schemas.EventType
+	header    []string
+	mapping   mapping
+	constants map[string]constant
+	fields    []string // the mapping's, sorted
+	lists     reading.ListWatch
+
+	values       map[string]string // of the row in hand, by field
+	names, cells []string
+}
+
+func newConverter(as schemas.EventType, header []string, m mapping, constants map[string]constant, warn func(string)) *converter {
+	return &converter{
+		as: as, header: header, mapping: m, constants: constants, fields: slices.Sorted(maps.Keys(m)),
+		lists: reading.ListWatch{Warn: warn}, values: map[string]string{},
+	}
+}
+
+func (c *converter) convert(p *schemas.Parser, n int, row []string) (schemas.Event, error) {
+	clear(c.values)
+	err := c.gather(row)
+	if len(c.mapping["id"]) == 0 && c.values["id"] == "" {
+		c.values["id"] = strconv.Itoa(n)
+	}
+	err = cmp.Or(err, c.splitPlace("place", ""), c.splitPlace("dest", "dest_"), c.joinMeta())
+	c.addOffsets(p)
+	c.names, c.cells = append(c.names[:0], "type"), append(c.cells[:0], string(c.as))
+	for _, field := range slices.Sorted(maps.Keys(c.values)) {
+		c.names, c.cells = append(c.names, field), append(c.cells, c.values[field])
+	}
+	// Even a row that has failed is read, since its other cells may settle a doubt.
+	e, parseErr := p.Cells(c.names, c.cells)
+	if err == nil && c.values["lat"]+c.values["lon"]+c.values["x"]+c.values["y"] == "" {
+		err = &schemas.FieldError{Field: "place", Cause: "missing"}
+	}
+	return e, c.withColumn(cmp.Or(err, parseErr))
+}
+
+// gather takes each field's text from its columns or its constant.
+func (c *converter) gather(row []string) (err error) {
+	for _, field := range c.fields {
+		value, joinErr := c.joined(field, row)
+		if err = cmp.Or(err, joinErr); value == "" && !c.constants[field].relative {
+			value = c.constants[field].text
+		} else {
+			c.lists.See(field, value)
+		}
+		c.values[field] = value
+	}
+	return err
+}
+
+var midnight = regexp.MustCompile(`[T ](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? AM)$`)
+
+func (c *converter) joined(field string, row []string) (string, error) {
+	columns := c.mapping[field]
+	var parts []string
+	for _, i := range columns {
+		if i < len(row) && !isAbsent(field, row[i]) {
+			parts = append(parts, row[i])
+		}
+	}
+	switch {
+	case len(parts) == 0 || len(columns) == 1:
+		return strings.Join(parts, ""), nil
+	case field == "skills" || field == "depends_on":
+		return strings.Join(parts, "|"), nil
+	case field == "category" || strings.HasPrefix(field, metaPrefix):
+		return strings.Join(parts, " "), nil
+	case len(parts) < len(columns):
+		return "", &schemas.FieldError{Field: field, Cause: "one of its columns is empty"}
+	case field == "id":
+		return strings.Join(parts, "-"), nil
+	case slices.Contains(timeFields, field):
+		parts[0] = midnight.ReplaceAllString(parts[0], "") // databases give a bare date a time
+	}
+	return strings.Join(parts, " "), nil
+}
+
+// isAbsent knows more words for nothing where a number or a time is due than
+// in text, where NA may be Namibia.
+func isAbsent(field, cell string) bool {
+	if cell == "" || reading.IsNull(cell) {
+		return true
+	}
+	return len(cell) <= len("none") && slices.Contains([]string{"na", "n/a", "none", "-"}, strings.ToLower(cell)) &&
+		(slices.Contains(numberFields, field) || slices.Contains(timeFields, field) || field == "place" || field == "dest")
+}
+
+// splitPlace turns place or dest into its two coordinates, and takes 0,0 for none.
+func (c *converter) splitPlace(field, prefix string) error {
+	cell := c.values[field]
+	delete(c.values, field)
+	if cell != "" {
+		lat, lon, err := splitPlace(cell)
+		if err != nil {
+			return &schemas.FieldError{Field: field, Cause: err.Error()}
+		}
+		c.values[prefix+"lat"], c.values[prefix+"lon"] = lat, lon
+	}
+	if !isZero(c.values[prefix+"lat"]) || !isZero(c.values[prefix+"lon"]) {
+		return nil
+	}
+	delete(c.values, prefix+"lat")
+	delete(c.values, prefix+"lon")
+	if field == "place" {
+		return &schemas.FieldError{Field: field, Cause: "missing (0,0 stands for no place)"}
+	}
+	return nil
+}
+
+// joinMeta gathers the fields meta.NAME into meta.
+func (c *converter) joinMeta() (err error) {
+	var meta map[string]string
+	for _, field := range c.fields {
+		name, isMeta := strings.CutPrefix(field, metaPrefix)
+		if !isMeta {
+			continue
+		}
+		value := c.values[field]
+		if delete(c.values, field); value == "" {
+			continue
+		}
+		if !utf8.ValidString(value) {
+			err = &schemas.FieldError{Field: field, Cause: words.Quote(value) + " is not valid UTF-8"}
+		}
+		if meta == nil {
+			meta = map[string]string{}
+		}
+		meta[name] = value
+	}
+	if meta == nil {
+		return err
+	}
+	if c.values["meta"] != "" {
+		return &schemas.FieldError{Field: "meta", Cause: "given both whole and as meta.NAME"}
+	}
+	text, _ := json.Marshal(meta) // text cannot fail
+	c.values["meta"] = string(text)
+	return err
+}
+
+// addOffsets fills the times that are set relative to the event's.
+func (c *converter) addOffsets(p *schemas.Parser) {
+	for _, field := range c.fields {
+		if k := c.constants[field]; k.relative && c.values[field] == "" {
+			// A time that cannot be read is reported when its own field is.
+			if t, err := p.Time("time", c.values["time"]); err == nil {
+				c.values[field] = (t + schemas.Time(k.offset.Milliseconds())).String()
+			}
+		}
+	}
+}
+
+// withColumn tells the user where in their file a field came from.
+func (c *converter) withColumn(err error) error {
+	fault, ok := errors.AsType[*schemas.FieldError](err)
+	if !ok {
+		return err
+	}
+	columns := c.mapping[fault.Field]
+	if len(columns) == 0 && slices.Contains([]string{"place", "lat", "lon"}, fault.Field) {
+		columns = slices.Concat(c.mapping["place"], c.mapping["lat"], c.mapping["lon"], c.mapping["x"], c.mapping["y"])
+	}
+	var names []string
+	for _, i := range columns {
+		names = append(names, words.Quote(c.header[i]))
+	}
+	if len(names) == 0 {
+		return err
+	}
+	return &schemas.FieldError{Field: fault.Field, Cause: fmt.Sprintf("from %s: %s", strings.Join(names, " and "), fault.Cause)}
+}

@@ -1,0 +1,162 @@
+// Package importer turns another system's export into events.
+//
+// An export is a table in any form that package files reads, or JSON objects.
+// Each row becomes one task or one worker, by a mapping from fields to columns.
+// Functions are safe for concurrent use.
+package importer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/muster-dispatch/muster/internal/spelling"
+	"github.com/muster-dispatch/muster/internal/words"
+	"github.com/muster-dispatch/muster/producers/files"
+	"github.com/muster-dispatch/muster/producers/internal/reading"
+	"github.com/muster-dispatch/muster/producers/internal/tape"
+	"github.com/muster-dispatch/muster/schemas"
+)
+
+// Options says what an export's rows mean. Beside an event's own fields, Map and
+// Set know place and dest (both coordinates at once) and meta.NAME.
+type Options struct {
+	As schemas.EventType // TaskEvent or WorkerEvent
+
+	// Map gives fields their columns; "A+B" joins several. A column that has a
+	// field's name needs no entry.
+	Map map[string]string
+	// Set gives fields a value wherever no column does. A time may be an offset
+	// from the event's own, such as "+2h".
+	Set map[string]string
+
+	// These are as in files.Options.
+	Format   files.Format
+	SkipBad  bool
+	Area     schemas.Area
+	Stdin    io.Reader
+	Warn     func(message string)
+	Progress func(done int64)
+}
+
+// Validate checks what does not depend on the file.
+func (o *Options) Validate() error {
+	if o.As != schemas.TaskEvent && o.As != schemas.WorkerEvent {
+		return errors.New("say what the rows are, with --as task or --as worker")
+	}
+	if err := o.Format.Validate(); err != nil {
+		return err
+	}
+	if err := o.checkFields("--map", o.Map); err != nil {
+		return err
+	}
+	if err := o.checkFields("--set", o.Set); err != nil {
+		return err
+	}
+	_, err := constantsOf(o.Set)
+	return err
+}
+
+func (o *Options) checkFields(flag string, given map[string]string) error {
+	known := targets(o.As)
+	for _, field := range slices.Sorted(maps.Keys(given)) {
+		if !slices.Contains(known, field) && !strings.HasPrefix(field, metaPrefix) {
+			return fmt.Errorf("%s: a %s has no field %s; the nearest is %s", flag, o.As, words.Quote(field), spelling.Nearest(field, known))
+		}
+	}
+	return nil
+}
+
+// targets names the fields that a mapping may fill.
+func targets(as schemas.EventType) []string {
+	fields := slices.DeleteFunc(as.Fields(), func(f string) bool { return f == "type" })
+	if fields = append(fields, "place"); as == schemas.WorkerEvent {
+		fields = append(fields, "dest")
+	}
+	return fields
+}
+
+// Result counts an export's rows.
+type Result struct {
+	Events, Skipped int
+}
+
+// Convert writes the export at path to w as JSON Lines, in the order of its
+// rows. It writes nothing until every row has been checked. If the mapping does
+// not fit the file, the error holds a *MappingError.
+func Convert(ctx context.Context, path string, o Options, w io.Writer) (Result, error) {
+	if err := o.Validate(); err != nil {
+		return Result{}, err
+	}
+	f, err := reading.Open(ctx, path, reading.Options{Format: o.Format, Stdin: o.Stdin, Warn: o.Warn, Progress: o.Progress})
+	if err != nil {
+		return Result{}, err
+	}
+	defer f.Close()
+	var events tape.Tape
+	defer events.Close()
+	result, err := o.convert(f, &events)
+	if err == nil {
+		_, err = io.Copy(w, io.NewSectionReader(&events, 0, events.Size()))
+	}
+	return result, err
+}
+
+func (o *Options) convert(f *reading.File, w io.Writer) (r Result, err error) {
+	faults := reading.Faults{Skip: o.SkipBad, Warn: o.Warn}
+	ids := repeats{seed: maphash.MakeSeed(), lines: map[uint64]int{}}
+	var line []byte
+	for row, err := range f.Rows(reading.Layout{Rate: o.rateHeader, Bind: o.bind, Foreign: true}) {
+		if err != nil {
+			return r, faults.Before(err)
+		}
+		if row.Err == nil {
+			row.Err = o.Area.Check(&row.Event)
+		}
+		if row.Err != nil {
+			err = faults.Add(f.At(row.Line, reading.Named(&row.Event, row.Err)))
+		} else {
+			r.Events++
+			ids.see(&row)
+			line = append(row.Event.AppendJSON(line[:0]), '\n')
+			_, err = w.Write(line)
+		}
+		if err != nil {
+			return r, err
+		}
+	}
+	if ids.fault != nil && o.Warn != nil {
+		o.Warn(f.At(ids.line, ids.fault).Error())
+	}
+	r.Skipped = faults.Count
+	return r, faults.Err()
+}
+
+// repeats finds the first task whose id an earlier row has: a sign that the
+// column is no key. A worker's id repeats with each report of its position.
+type repeats struct {
+	seed  maphash.Seed
+	lines map[uint64]int
+
+	line  int
+	fault error
+}
+
+func (r *repeats) see(row *reading.Row) {
+	const mostRemembered = 1 << 18
+	if r.fault != nil || row.Event.Type != schemas.TaskEvent {
+		return
+	}
+	hash := maphash.String(r.seed, row.Event.ID)
+	if first, seen := r.lines[hash]; seen {
+		r.line, r.fault = row.Line, fmt.Errorf("the id %s is also on line %d, and rows that share an id are versions of one task; --map id= numbers the rows instead",
+			words.Quote(row.Event.ID), first)
+	} else if len(r.lines) < mostRemembered {
+		r.lines[hash] = row.Line
+	}
+}
