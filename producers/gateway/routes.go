@@ -4,6 +4,7 @@ import (
 	"context"
 	_ "embed"
 	"net/http"
+	"path"
 	"strings"
 
 	"golang.org/x/sync/semaphore"
@@ -85,7 +86,7 @@ func (h *handler) answer(route route, w http.ResponseWriter, r *http.Request) *p
 	if p := h.guard.checkSite(r); p != nil {
 		return p
 	}
-	if strings.HasPrefix(route.path, "/v1/") {
+	if strings.HasPrefix(route.path, "/v1/") || strings.HasPrefix(path.Clean(r.URL.Path), "/v1/") { // the mux sees escaped slashes as text
 		if p := h.guard.checkToken(w, r); p != nil {
 			return p
 		}

@@ -250,10 +250,12 @@ func (q *Queue) Wake(tries int) {
 // Discard gives up a parked letter. Its followers still wait for what it waited for.
 func (q *Queue) Discard(id string) {
 	it := q.items[id]
-	if it == nil || !it.parked {
+	if it == nil || !it.parked || it.discarded {
 		return
 	}
 	it.discarded = true
+	// Said again, since a failure may have parked it anew just after the operator's entry.
+	q.journal = append(q.journal, parking.Entry{Kind: parking.Discarded, Letter: parking.Letter{ID: id}})
 	if it.state == resting {
 		q.finish(it)
 	}
