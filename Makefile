@@ -11,7 +11,7 @@ GOLANGCI_LINT    ?= .cache/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 PYTHON_TOOLS     := $(CURDIR)/.cache/python/bin
 
 # The packages whose tests differ under the tag real; the rest need not run twice.
-REAL_PACKAGES = $(sort $(dir $(shell grep -rlE --include '*_test.go' --exclude-dir .cache 'testservers\.Start|^//go:build real' .)))
+REAL_PACKAGES = $(sort $(dir $(shell grep -rlE --include '*_test.go' --exclude-dir .cache 'test(servers|market)\.Start\(|^//go:build real' .)))
 
 .PHONY: build
 build: ## build bin/muster
