@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/muster-dispatch/muster/internal/testmarket"
+	"github.com/muster-dispatch/muster/internal/testservers"
 	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/pipeline/telemetry"
 	"github.com/muster-dispatch/muster/schemas"
@@ -72,7 +73,7 @@ func (r *rig) offset(endpoint string) int64 {
 
 func (r *rig) awaitOffset(endpoint string, want int64) {
 	r.t.Helper()
-	testmarket.Await(r.t, fmt.Sprint("offset ", want), func() bool { return r.offset(endpoint) == want })
+	testservers.Await(r.t, fmt.Sprint("the offset is ", want), func() bool { return r.offset(endpoint) == want })
 }
 
 func (r *rig) parked() []Parked {
@@ -165,9 +166,9 @@ func TestOrderSurvivesAFlakyEndpointAndAFlakyKafka(t *testing.T) {
 	r.Decide(decisions[:200]...)
 	r.start("hook=" + hook.URL)
 	r.Decide(decisions[150:]...)
-	testmarket.Await(t, "every decision", func() bool { return len(hook.IDs()) == len(decisions) })
+	testservers.Await(t, "every decision arrives", func() bool { return len(hook.IDs()) == len(decisions) })
 	hook.CheckOrder(t, decisions)
-	testmarket.Await(t, "an empty journal", func() bool { return len(r.parked()) == 0 })
+	testservers.Await(t, "nothing is parked", func() bool { return len(r.parked()) == 0 })
 }
 
 func TestWhatFollowsAParkedDecisionWaitsForIt(t *testing.T) {
@@ -203,7 +204,7 @@ func TestDiscardFreesWhatFollows(t *testing.T) {
 	if err := Discard(t.Context(), r.Log, r.Market.Market, r.parked()[:2]); err != nil {
 		t.Fatal(err)
 	}
-	testmarket.Await(t, "an empty journal", func() bool { return len(r.parked()) == 0 })
+	testservers.Await(t, "nothing is parked", func() bool { return len(r.parked()) == 0 })
 	wantTaken(t, hook, "d2")
 }
 
@@ -219,7 +220,7 @@ func TestAResendWaitsForANotifier(t *testing.T) {
 		t.Fatalf("%d left, %v", len(left), err)
 	}
 	r.start("hook=" + hook.URL)
-	testmarket.Await(t, "an empty journal", func() bool { return len(r.parked()) == 0 })
+	testservers.Await(t, "nothing is parked", func() bool { return len(r.parked()) == 0 })
 	wantTaken(t, hook, "d0")
 }
 
@@ -240,7 +241,7 @@ func TestASlowEndpointHoldsUpOnlyItself(t *testing.T) {
 		r.Decide(assigned(n, fmt.Sprint("t", n), fmt.Sprint("w", n)))
 	}
 	r.start("slow="+slow.URL, "quick="+quick.URL)
-	testmarket.Await(t, "attempts at the slow endpoint", func() bool { return waiting.Load() >= int64(r.policy.InFlight) })
+	testservers.Await(t, "the slow endpoint is busy", func() bool { return waiting.Load() >= int64(r.policy.InFlight) })
 	r.awaitOffset("quick", 50)
 	if offset, n := r.offset("slow"), waiting.Load(); offset != 0 || n != int64(r.policy.InFlight) {
 		t.Errorf("the slow endpoint is at offset %d with %d requests", offset, n)
@@ -290,7 +291,7 @@ func TestASilentEndpointTimesOutAndItsURLStaysSecret(t *testing.T) {
 	})
 	r.Decide(assigned(0, "t", "w"))
 	stop := r.start(strings.Replace(hook.URL, "//", "//hush:hush@", 1) + "/hush?key=hush")
-	testmarket.Await(t, "parking", func() bool { return len(r.parked()) == 1 })
+	testservers.Await(t, "it is parked", func() bool { return len(r.parked()) == 1 })
 	stop()
 	told := fmt.Sprint(r.parked(), r.logs.String())
 	if strings.Contains(told, "hush") || !strings.Contains(told, "Timeout") && !strings.Contains(told, "deadline") {

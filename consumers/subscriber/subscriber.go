@@ -95,6 +95,9 @@ func (s *Subscriber) Read(ctx context.Context, after Cursor, limit int, wait tim
 // fetch gives one batch's new decisions, and moves the cursor past them.
 func (s *Subscriber) fetch(ctx context.Context, at *Cursor, limit int, wait time.Duration) (messages []Message, err error) {
 	records, next, err := s.log.Fetch(ctx, s.topic, 0, at.offset, wait)
+	if errors.Is(err, stream.ErrTrimmed) {
+		return nil, s.explain(err)
+	}
 	if err != nil {
 		if _, end, boundsErr := s.log.Bounds(ctx, s.topic, 0); boundsErr == nil && at.offset > end {
 			return nil, fmt.Errorf("%w: it lies beyond the last decision", ErrBadCursor)

@@ -5,7 +5,6 @@ package testmarket
 import (
 	"fmt"
 	"testing"
-	"time"
 
 	"github.com/muster-dispatch/muster/internal/testservers"
 	"github.com/muster-dispatch/muster/pipeline/stream"
@@ -101,16 +100,6 @@ func (m *Market) Arrivals() []Arrival {
 		}
 	}
 	return all
-}
-
-// Await fails the test unless done comes true within a minute.
-func Await(t testing.TB, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting for %s", what)
-		}
-	}
 }
 
 // Assigned is a market's nth decision, from 0, when each round has three. Its id is "d" and n.

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/pipeline/telemetry"
 	"github.com/muster-dispatch/muster/producers/files"
 	"github.com/muster-dispatch/muster/schemas"
@@ -129,7 +130,10 @@ func (h *handler) store(ctx context.Context, b *batch) *problem {
 	if len(b.valid) > 0 {
 		ctx, cancel := context.WithTimeout(ctx, storeTimeout)
 		defer cancel()
-		if err := h.publisher.Publish(ctx, b.valid...); err != nil {
+		switch err := h.publisher.Publish(ctx, b.valid...); {
+		case errors.Is(err, stream.ErrTooLarge):
+			return problemf(http.StatusRequestEntityTooLarge, "an event is larger than this market's Kafka takes; others may have been stored")
+		case err != nil:
 			return unavailable("Kafka did not acknowledge the events; send the request again", err)
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/muster-dispatch/muster/internal/testmarket"
+	"github.com/muster-dispatch/muster/internal/testservers"
 	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/schemas"
 )
@@ -123,7 +124,7 @@ func TestStoppingLetsARequestFinish(t *testing.T) {
 	background.Go(func() { r.post(aWorker).want(http.StatusAccepted) })
 	<-log.entered
 	background.Go(r.stop)
-	testmarket.Await(t, "the listener to close", func() bool {
+	testservers.Await(t, "the listener closes", func() bool {
 		response, err := http.Get(r.url + "/healthz")
 		return err != nil || response.Body.Close() != nil
 	})

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/muster-dispatch/muster/internal/testmarket"
+	"github.com/muster-dispatch/muster/internal/testservers"
 	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/schemas"
 )
@@ -118,5 +119,5 @@ func TestReadinessNamesTheServerThatIsAway(t *testing.T) {
 	r.get("/metrics").want(http.StatusOK)
 	r.get("/v1/anything").want(http.StatusNotFound)
 	back.Store(true)
-	testmarket.Await(t, "readiness", func() bool { return r.get("/readyz").status == http.StatusOK })
+	testservers.Await(t, "it is ready", func() bool { return r.get("/readyz").status == http.StatusOK })
 }

@@ -13,7 +13,6 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/segmentio/kafka-go"
 	"go.opentelemetry.io/otel/propagation"
 	"go.opentelemetry.io/otel/trace"
 
@@ -29,7 +28,7 @@ type Publisher struct {
 	log        stream.Log
 	market     string
 	topic      string
-	partitions atomic.Pointer[[]int] // a market keeps its count for life
+	partitions atomic.Int64 // 0 until known; a market keeps its count for life
 	close      func()
 }
 
@@ -76,7 +75,7 @@ func (p *Publisher) Publish(ctx context.Context, events ...schemas.Event) error 
 	return nil
 }
 
-func encode(events []schemas.Event, partitions []int, headers []stream.Header) []stream.Record {
+func encode(events []schemas.Event, partitions int, headers []stream.Header) []stream.Record {
 	records := make([]stream.Record, len(events))
 	buffer := make([]byte, 0, 128*len(events))
 	for i := range events {
@@ -86,7 +85,7 @@ func encode(events []schemas.Event, partitions []int, headers []stream.Header) [
 		buffer = events[i].AppendAvro(buffer)
 		key := buffer[keyAt:valueAt:valueAt]
 		records[i] = stream.Record{
-			Partition: kafka.Murmur2Balancer{}.Balance(kafka.Message{Key: key}, partitions...),
+			Partition: stream.PartitionOf(key, partitions),
 			Key:       key,
 			Value:     slices.Clip(buffer[valueAt:]),
 			Headers:   headers,
@@ -95,20 +94,15 @@ func encode(events []schemas.Event, partitions []int, headers []stream.Header) [
 	return records
 }
 
-func (p *Publisher) partitionsOf(ctx context.Context) ([]int, error) {
-	if known := p.partitions.Load(); known != nil {
-		return *known, nil
+func (p *Publisher) partitionsOf(ctx context.Context) (int, error) {
+	if known := p.partitions.Load(); known > 0 {
+		return int(known), nil
 	}
 	n, err := p.log.Partitions(ctx, p.topic)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		p.partitions.Store(int64(n))
 	}
-	partitions := make([]int, n)
-	for i := range partitions {
-		partitions[i] = i
-	}
-	p.partitions.Store(&partitions)
-	return partitions, nil
+	return n, err
 }
 
 // traceHeaders does without pipeline/telemetry, to keep its exporters out of users' programs.

@@ -28,6 +28,9 @@ func commands() []*cobra.Command {
 		generateCommand(),
 
 		// On a live market.
+		sendCommand(),
+		tailCommand(),
+		resendCommand(),
 
 		// On a market's record.
 
