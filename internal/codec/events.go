@@ -1,0 +1,77 @@
+package codec
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/muster-dispatch/muster/internal/wire"
+	"github.com/muster-dispatch/muster/schemas"
+)
+
+// An event is a code and its Avro encoding. Codes below whole stand for a worker
+// or task event that has only its id and time.
+var bare = []schemas.EventType{schemas.WorkerEvent, schemas.TaskEvent}
+
+const whole = 2
+
+// WriteEvent writes an event, which may be a worker or task event stripped to its id and time.
+func WriteEvent(w *wire.Writer, e *schemas.Event) {
+	if code := slices.Index(bare, e.Type); code >= 0 && e.Worker == nil && e.Task == nil {
+		w.Int(code)
+		w.String(e.ID)
+		WriteTime(w, e.Time)
+		return
+	}
+	WriteAvroEvent(w, e.AppendAvro(nil))
+}
+
+// WriteAvroEvent is WriteEvent for an event that is already encoded.
+func WriteAvroEvent(w *wire.Writer, avro []byte) {
+	w.Int(whole)
+	w.Bytes(avro)
+}
+
+// ReadEvent reads what WriteEvent wrote.
+func ReadEvent(r *wire.Reader) schemas.Event {
+	e, _ := ReadAvroEvent(r)
+	return e
+}
+
+// ReadAvroEvent is ReadEvent that also gives the event's Avro encoding, which aliases the reader's buffer and is nil for a stripped event.
+func ReadAvroEvent(r *wire.Reader) (schemas.Event, []byte) {
+	switch code := r.Int(); {
+	case code == whole:
+		avro := r.Bytes()
+		e, err := schemas.DecodeEvent(avro)
+		if err != nil {
+			r.Fail(err)
+		}
+		return e, avro
+	case code >= 0 && code < whole:
+		return schemas.Event{Type: bare[code], ID: r.Text(), Time: ReadTime(r)}, nil
+	default:
+		r.Fail(fmt.Errorf("there is no event code %d", code))
+		return schemas.Event{}, nil
+	}
+}
+
+// WriteDecisions writes decisions in their public Avro encoding.
+func WriteDecisions(w *wire.Writer, decisions []schemas.Decision) {
+	var avro []byte
+	w.Int(len(decisions))
+	for i := range decisions {
+		avro = decisions[i].AppendAvro(avro[:0])
+		w.Bytes(avro)
+	}
+}
+
+// ReadDecisions reads what WriteDecisions wrote.
+func ReadDecisions(r *wire.Reader) []schemas.Decision {
+	return wire.ReadList(r, func(r *wire.Reader) schemas.Decision {
+		d, err := schemas.DecodeDecision(r.Bytes())
+		if err != nil {
+			r.Fail(err)
+		}
+		return d
+	})
+}

@@ -1,0 +1,214 @@
+// Package state is a market's state machine: events and decisions go in, and a
+// board for the algorithms comes out. It does no I/O and reads no clock.
+//
+// The same type serves two ends. The whole market, which the reconciler and the
+// audit hold, judges each event and works out revocations. A shard's part, which
+// a matcher holds, has the pending tasks of its cells, the workers in reach of
+// them, and every worker's plan; it follows the whole market's judgements.
+//
+// A round is three calls: Begin (or Follow, for a shard), Assign and Finish.
+// Between rounds the state can be saved as records and loaded again.
+//
+// A Market is not safe for concurrent use, except that its board may be read by
+// many goroutines while nothing changes it.
+package state
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/muster-dispatch/muster/algorithms/grid"
+	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/algorithms/spatial"
+	"github.com/muster-dispatch/muster/schemas"
+)
+
+// Whole stands for the whole market where a shard's number is wanted.
+const Whole = -1
+
+// Market is the state of a market, or of one shard of it.
+type Market struct {
+	grid  grid.Grid
+	shard int
+
+	round    int64
+	now      model.Time
+	settings model.Settings
+	space    schemas.Space
+
+	workers    map[string]*worker
+	tasks      map[string]*task // pending, under way or just ended
+	dependents map[string]map[*task]struct{}
+	ahead      []Arrival // stamped later than now
+
+	openWorkers, otherWorkers spatial.Index[*worker]
+	openTasks                 spatial.Index[*task]
+
+	stopEnds, departures  timers[*worker]
+	expiries, retirements timers[*task]
+	latestExpiry          model.Time
+
+	formerWorkers, doneTasks, formerTasks traces
+
+	// What the last round left for the next.
+	memory    map[int][]byte
+	wakeAt    schemas.Opt[model.Time]
+	unsettled bool
+
+	// What this round has touched.
+	freshWorkers []*worker
+	freshTasks   []*task
+	due, doomed  []*task
+	leaving      []*worker
+
+	journal *journal // nil unless changes are tracked
+}
+
+// New gives an empty market, or an empty shard of one.
+func New(g grid.Grid, shard int) *Market {
+	m := &Market{
+		grid: g, shard: shard, now: model.Always, latestExpiry: model.Always, settings: model.DefaultSettings(),
+		workers: map[string]*worker{}, tasks: map[string]*task{},
+		dependents: map[string]map[*task]struct{}{}, memory: map[int][]byte{},
+	}
+	m.stopEnds.slot = func(w *worker) *int32 { return &w.stopTimer }
+	m.departures.slot = func(w *worker) *int32 { return &w.leaveTimer }
+	m.expiries.slot = func(t *task) *int32 { return &t.timer }
+	m.retirements.slot = m.expiries.slot
+	m.formerWorkers.kind, m.doneTasks.kind, m.formerTasks.kind = formerWorkerKind, doneTaskKind, formerTaskKind
+	return m
+}
+
+func (m *Market) whole() bool { return m.shard == Whole }
+
+// Round is the number of the latest round begun, counting from 1.
+func (m *Market) Round() int64 { return m.round }
+
+// Now is the time of the latest round.
+func (m *Market) Now() model.Time { return m.now }
+
+// Grid is the market's division into shards.
+func (m *Market) Grid() grid.Grid { return m.grid }
+
+// Size counts the workers and tasks held, other than those only remembered.
+func (m *Market) Size() int { return len(m.workers) + len(m.tasks) }
+
+// Wake gives the next time at which a round could change something with no new event, or model.Never.
+func (m *Market) Wake() model.Time {
+	wake := model.Never
+	for i := range m.ahead {
+		wake = min(wake, m.ahead[i].Time)
+	}
+	if m.expiries.len() == 0 {
+		return wake
+	}
+	if m.unsettled && m.settings.Round > 0 {
+		return m.now
+	}
+	return min(wake, m.expiries.next(), m.stopEnds.next(), m.wakeAt.Or(model.Never))
+}
+
+// Opening is what the whole market makes of a round's events. It is logged, and the shards follow it.
+type Opening struct {
+	Ignored  []Source           // events that the shards must not apply, in order
+	Refused  []Refusal          // those of them that are mistakes
+	Revoked  []schemas.Decision // by task id, without decision ids
+	Reopened []model.Task       // pending tasks whose state no one event gives
+
+	// Replanned lists the workers who lost a stop from a plan of several. It is not logged.
+	Replanned []*model.Worker
+}
+
+// Begin starts the whole market's next round: it applies the arrivals that are
+// due, lets time pass, and revokes what the events call for. It reorders arrivals, and keeps none of the slice.
+func (m *Market) Begin(now model.Time, s *model.Settings, arrivals []Arrival) Opening {
+	var o Opening
+	m.enter(now, s)
+	arrivals = m.takeDue(arrivals, func(a *Arrival) bool {
+		if len(m.ahead) >= s.MaxPending {
+			o.refuse(a, CodeFull, "the market already holds max-pending events stamped ahead")
+			return false
+		}
+		return true
+	})
+	for i := range arrivals {
+		if a := &arrivals[i]; m.judge(a, &o) {
+			m.apply(a)
+		}
+	}
+	m.passTime()
+	m.revokeDoomed(&o)
+	m.settleBoard()
+	slices.Sort(o.Ignored)
+	return o
+}
+
+// Follow starts a shard's next round, as the whole market began it.
+func (m *Market) Follow(now model.Time, s *model.Settings, arrivals []Arrival, o *Opening) {
+	counts := func(a *Arrival) bool {
+		_, ignored := slices.BinarySearch(o.Ignored, a.Source)
+		return !ignored
+	}
+	m.enter(now, s)
+	arrivals = m.takeDue(arrivals, counts)
+	for i := range arrivals {
+		if a := &arrivals[i]; counts(a) {
+			m.apply(a)
+		}
+	}
+	m.passTime()
+	for i := range o.Revoked {
+		m.followRevocation(o.Revoked[i].Task)
+	}
+	for i := range o.Reopened {
+		m.putPending(o.Reopened[i])
+	}
+	m.settleBoard()
+}
+
+func (m *Market) enter(now model.Time, s *model.Settings) {
+	if s.Algorithm != m.settings.Algorithm {
+		for shard := range m.memory {
+			m.remember(shard, nil)
+		}
+	}
+	m.round, m.now, m.settings = m.round+1, now, *s
+	horizon := now - model.Time(s.Remember.Milliseconds())
+	for _, t := range m.traces() {
+		t.forget(horizon, m.journal)
+	}
+}
+
+// passTime ends the stops that are over.
+func (m *Market) passTime() {
+	for m.stopEnds.next() <= m.now {
+		w := m.stopEnds.pop()
+		m.finishStops(w, m.now)
+		m.changed(w)
+	}
+}
+
+// settleBoard takes off the board whoever and whatever is past its time.
+func (m *Market) settleBoard() {
+	for m.departures.next() < m.now {
+		w := m.departures.pop()
+		if w.LeavesAt < m.now {
+			m.depart(w)
+		}
+		m.file(w)
+	}
+	// A stop that ends within rounding of now is neither clearly held nor clearly done, so its worker sits this round out.
+	m.stopEnds.each(m.now+3, m.close)
+	for m.retirements.next() < m.now {
+		m.retire(m.retirements.pop())
+	}
+	m.expiries.each(m.now, func(t *task) {
+		m.due = append(m.due, t)
+		if t.ExpiresAt < m.now {
+			m.openTasks.Remove(&t.entry)
+		}
+	})
+}
+
+func byTaskID(a, b *model.Task) int     { return strings.Compare(a.ID, b.ID) }
+func byWorkerID(a, b *model.Worker) int { return strings.Compare(a.ID, b.ID) }

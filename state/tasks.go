@@ -1,0 +1,199 @@
+package state
+
+import (
+	"slices"
+
+	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/algorithms/spatial"
+	"github.com/muster-dispatch/muster/schemas"
+)
+
+// graceMs is how long a task is held in full after it ends, for events that were stamped before the end and come late.
+const graceMs model.Time = 10 * 60_000
+
+type task struct {
+	model.Task
+	entry spatial.Entry[*task]
+
+	opened    model.Time // the first event since it last expired
+	newest    model.Time // of any event
+	completed model.Time // of the latest task_completed, even one that came while it was pending
+	digest    uint64
+	doom      *doom // within a round: why it is about to be revoked
+
+	timer               int32 // in expiries while pending, then in retirements
+	cancelled, finished bool  // since it was assigned, an event cancelled or completed it
+	fresh, noted        bool
+}
+
+func (t *task) assigned() bool { return len(t.Crew) > 0 }
+
+func (m *Market) putTask(a *Arrival) {
+	if a.Task == nil {
+		m.dropPending(a.ID)
+		return
+	}
+	if t := m.putPending(m.resolve(a)); t != nil {
+		t.newest, t.digest = a.Time, a.Digest
+	}
+}
+
+// resolve gives the terms of a task event. Whoever declined the task before has still declined it.
+func (m *Market) resolve(a *Arrival) model.Task {
+	terms := model.NewTask(&a.Event, &m.settings)
+	if old := m.tasks[a.ID]; old != nil {
+		terms.Declined = old.Declined
+	}
+	return terms
+}
+
+func (m *Market) owns(t *model.Task) bool { return m.whole() || m.grid.ShardOf(t.Place) == m.shard }
+
+// putPending makes a task pending on these terms. A shard drops one that is not its own, and gives nil.
+func (m *Market) putPending(terms model.Task) *task {
+	if !m.owns(&terms) {
+		m.dropPending(terms.ID)
+		return nil
+	}
+	t := m.setTerms(terms)
+	m.latestExpiry = max(m.latestExpiry, t.ExpiresAt)
+	m.fileTask(t)
+	m.refreshTask(t)
+	return t
+}
+
+// setTerms replaces all that the model knows of a task, making its record if there is none.
+func (m *Market) setTerms(terms model.Task) *task {
+	t := m.tasks[terms.ID]
+	if t == nil {
+		t = &task{opened: terms.Arrived, completed: model.Always}
+		t.entry.Key, t.entry.Value = terms.ID, t
+		m.tasks[terms.ID] = t
+		m.formerTasks.remove(terms.ID, m.journal)
+	}
+	m.unfileTask(t)
+	t.Task = terms
+	m.journal.task(t)
+	return t
+}
+
+func (m *Market) fileTask(t *task) {
+	if t.assigned() {
+		m.retirements.set(t, max(t.Start, t.End)+graceMs)
+	} else {
+		m.expiries.set(t, t.ExpiresAt)
+		m.openTasks.Put(&t.entry, t.At, 0, t.Mask)
+	}
+	for _, id := range t.DependsOn {
+		if m.dependents[id] == nil {
+			m.dependents[id] = map[*task]struct{}{}
+		}
+		m.dependents[id][t] = struct{}{}
+	}
+}
+
+func (m *Market) unfileTask(t *task) {
+	if t.assigned() {
+		m.retirements.remove(t)
+	} else {
+		m.expiries.remove(t)
+		m.openTasks.Remove(&t.entry)
+	}
+	for _, id := range t.DependsOn {
+		if delete(m.dependents[id], t); len(m.dependents[id]) == 0 {
+			delete(m.dependents, id)
+		}
+	}
+}
+
+func (m *Market) refreshTask(t *task) {
+	if !t.fresh && !t.assigned() {
+		t.fresh, m.freshTasks = true, append(m.freshTasks, t)
+	}
+}
+
+func (m *Market) refreshDependents(id string) {
+	for t := range m.dependents[id] {
+		m.refreshTask(t)
+	}
+}
+
+func (m *Market) pending(id string) *task {
+	if t := m.tasks[id]; t != nil && !t.assigned() {
+		return t
+	}
+	return nil
+}
+
+func (m *Market) drop(t *task) {
+	m.unfileTask(t)
+	delete(m.tasks, t.ID)
+	m.journal.task(t)
+}
+
+func (m *Market) dropPending(id string) {
+	if t := m.pending(id); t != nil {
+		m.drop(t)
+	}
+}
+
+// abandon drops a task that was cancelled or has expired.
+func (m *Market) abandon(t *task, cancelled bool) {
+	m.drop(t)
+	if m.whole() {
+		m.formerTasks.put(t.ID, trace{m.now, t.newest, cancelled}, m.journal)
+	}
+}
+
+// retire drops a task that was done.
+func (m *Market) retire(t *task) {
+	m.drop(t)
+	m.doneTasks.put(t.ID, trace{since: m.now, at: t.End}, m.journal)
+}
+
+func (m *Market) cancel(a *Arrival) {
+	switch t := m.tasks[a.ID]; {
+	case t == nil:
+	case !t.assigned():
+		m.abandon(t, true)
+	default:
+		t.cancelled = true
+		m.condemn(t, schemas.ReasonCancelled, a.Time)
+	}
+}
+
+func (m *Market) decline(a *Arrival) {
+	t := m.tasks[a.ID]
+	if t == nil {
+		return
+	}
+	i, repeat := slices.BinarySearch(t.Declined, a.DeclinedBy)
+	if repeat {
+		return
+	}
+	t.Declined = slices.Insert(slices.Clip(t.Declined), i, a.DeclinedBy)
+	m.journal.task(t)
+	if slices.Contains(t.Crew, a.DeclinedBy) {
+		m.condemn(t, schemas.ReasonDeclined, a.Time)
+	}
+}
+
+func (m *Market) complete(a *Arrival) {
+	t := m.tasks[a.ID]
+	if t == nil || !t.assigned() || t.End <= a.Time {
+		return
+	}
+	for _, id := range t.Crew {
+		if w := m.workers[id]; w != nil {
+			m.advance(w, a.Time)
+			if w.dropStop(t) {
+				w.From = t.At
+			}
+			m.changed(w)
+		}
+	}
+	t.End, t.finished = a.Time, true
+	m.retirements.set(t, max(t.Start, t.End)+graceMs)
+	m.journal.task(t)
+	m.refreshDependents(t.ID)
+}
