@@ -75,9 +75,10 @@ func readWorker(r *wire.Reader, held *worker) (stops []string) {
 
 func writeTask(w *wire.Writer, t *task) {
 	codec.WriteTask(w, &t.Task)
-	for _, at := range [...]model.Time{t.opened, t.newest, t.completed} {
+	for _, at := range [...]model.Time{t.first, t.newest, t.completed} {
 		codec.WriteTime(w, at-t.Arrived)
 	}
+	w.Long(int64(t.utility))
 	w.Fixed64(t.digest)
 	w.Bool(t.cancelled)
 	w.Bool(t.finished)
@@ -85,21 +86,23 @@ func writeTask(w *wire.Writer, t *task) {
 
 func readTask(r *wire.Reader, t *task) {
 	t.Task = codec.ReadTask(r)
-	for _, at := range [...]*model.Time{&t.opened, &t.newest, &t.completed} {
+	for _, at := range [...]*model.Time{&t.first, &t.newest, &t.completed} {
 		*at = t.Arrived + codec.ReadTime(r)
 	}
+	t.utility = model.Money(r.Long())
 	t.digest, t.cancelled, t.finished = r.Fixed64(), r.Bool(), r.Bool()
 }
 
 func writeTrace(w *wire.Writer, tr trace) {
 	codec.WriteTime(w, tr.since)
 	codec.WriteTime(w, tr.at-tr.since)
+	w.Bool(tr.held)
 	w.Bool(tr.cancelled)
 }
 
 func readTrace(r *wire.Reader) trace {
 	since := codec.ReadTime(r)
-	return trace{since, since + codec.ReadTime(r), r.Bool()}
+	return trace{since, since + codec.ReadTime(r), r.Bool(), r.Bool()}
 }
 
 func writeArrival(w *wire.Writer, a *Arrival) {
@@ -111,4 +114,3 @@ func writeArrival(w *wire.Writer, a *Arrival) {
 func readArrival(r *wire.Reader) Arrival {
 	return Arrival{Source: Source(r.Long()), Digest: r.Fixed64(), Event: codec.ReadEvent(r)}
 }
-

@@ -79,9 +79,11 @@ func (m *Market) judgeWorker(a *Arrival, o *Opening) bool {
 	case ok && a.Time <= former.at:
 		return o.ignore(a)
 	case left:
-		m.formerWorkers.put(a.ID, trace{since: m.now, at: a.Time}, m.journal)
+		m.formerWorkers.put(a.ID, trace{since: m.now, at: a.Time, held: former.held}, m.journal)
 	case len(m.workers) >= m.settings.MaxPending:
 		return o.refuse(a, CodeFull, fmt.Sprintf("the market holds its limit of %d workers", m.settings.MaxPending))
+	case !former.held:
+		o.Counts.NewWorkers++
 	}
 	return true
 }
@@ -90,11 +92,15 @@ func (m *Market) judgeTask(a *Arrival, o *Opening) bool {
 	t := m.tasks[a.ID]
 	if t == nil {
 		_, done := m.doneTasks.byID[a.ID]
-		if former, ok := m.formerTasks.byID[a.ID]; done || ok && (former.cancelled || a.Time <= former.at) {
+		former, ok := m.formerTasks.byID[a.ID]
+		if done || ok && (former.cancelled || a.Time <= former.at) {
 			return o.ignore(a)
 		}
 		if m.expiries.len() >= m.settings.MaxPending {
 			return o.refuse(a, CodeFull, fmt.Sprintf("the market holds its limit of %d pending tasks", m.settings.MaxPending))
+		}
+		if !former.held {
+			o.Counts.NewTasks++
 		}
 		return true
 	}
@@ -124,12 +130,12 @@ func (m *Market) judgeReport(a *Arrival, o *Opening) bool {
 		// If the task itself comes late, it is older than this and is ignored.
 		_, done := m.doneTasks.byID[a.ID]
 		if former, ok := m.formerTasks.byID[a.ID]; !done && (!ok || a.Time > former.at) {
-			m.formerTasks.put(a.ID, trace{m.now, a.Time, former.cancelled}, m.journal)
+			m.formerTasks.put(a.ID, trace{m.now, a.Time, former.held, former.cancelled}, m.journal)
 		}
 		return true
 	}
 	switch {
-	case a.Time < t.opened: // it is about an earlier task of this id
+	case a.Time < t.first: // it is about an earlier task of this id
 		return o.ignore(a)
 	case a.Type == schemas.TaskDeclined && len(t.Declined) >= maxDeclines:
 		return o.refuse(a, CodeFull, fmt.Sprintf("the task has its limit of %d declines", maxDeclines))

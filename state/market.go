@@ -93,6 +93,9 @@ func (m *Market) Grid() grid.Grid { return m.grid }
 // Size counts the workers and tasks held, other than those only remembered.
 func (m *Market) Size() int { return len(m.workers) + len(m.tasks) }
 
+// Linked reports whether any task held depends on another.
+func (m *Market) Linked() bool { return len(m.dependents) > 0 }
+
 // Wake gives the next time at which a round could change something with no new event, or model.Never.
 func (m *Market) Wake() model.Time {
 	wake := model.Never
@@ -114,15 +117,23 @@ type Opening struct {
 	Refused  []Refusal          // those of them that are mistakes
 	Revoked  []schemas.Decision // by task id, without decision ids
 	Reopened []model.Task       // pending tasks whose state no one event gives
+	Counts   Counts
 
 	// Replanned lists the workers who lost a stop from a plan of several. It is not logged.
 	Replanned []*model.Worker
 }
 
+// Counts is what a summary needs of a round's events.
+type Counts struct {
+	Events               int
+	NewWorkers, NewTasks int // ids that the market neither held nor remembered
+	RevokedUtility       model.Money
+}
+
 // Begin starts the whole market's next round: it applies the arrivals that are
 // due, lets time pass, and revokes what the events call for. It reorders arrivals, and keeps none of the slice.
 func (m *Market) Begin(now model.Time, s *model.Settings, arrivals []Arrival) Opening {
-	var o Opening
+	o := Opening{Counts: Counts{Events: len(arrivals)}}
 	m.enter(now, s)
 	arrivals = m.takeDue(arrivals, func(a *Arrival) bool {
 		if len(m.ahead) >= s.MaxPending {

@@ -85,7 +85,7 @@ func (m *Market) assign(d *schemas.Decision, terms Terms) (*task, error) {
 		})
 	}
 	m.unfileTask(t)
-	t.Start, t.End, t.Crew = d.Start, d.End, make([]string, len(d.Crew))
+	t.Start, t.End, t.utility, t.Crew = d.Start, d.End, d.Utility, make([]string, len(d.Crew))
 	for i, member := range d.Crew {
 		if m.whole() && m.workers[member.Worker] == nil {
 			return nil, fmt.Errorf("task %q is assigned to %q, who is not in the market", d.Task, member.Worker)
@@ -199,4 +199,12 @@ func (m *Market) remember(shard int, data []byte) {
 		delete(m.memory, shard)
 	}
 	m.journal.note(memoryKind, strconv.Itoa(shard))
+}
+
+// Apply ends a round with an outcome that is already whole: Assign, then Finish.
+func (m *Market) Apply(o *Outcome) error {
+	if err := m.Assign(o); err != nil {
+		return err
+	}
+	return m.Finish(o)
 }

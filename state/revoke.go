@@ -63,6 +63,7 @@ func (m *Market) revoke(t *task, o *Opening) {
 		d.Reason = schemas.ReasonCancelled
 	}
 	o.Revoked = append(o.Revoked, d)
+	o.Counts.RevokedUtility += t.utility
 	o.Replanned = append(o.Replanned, m.release(t)...)
 	resent := t.doom.resent
 	t.doom = nil

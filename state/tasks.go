@@ -15,11 +15,12 @@ type task struct {
 	model.Task
 	entry spatial.Entry[*task]
 
-	opened    model.Time // the first event since it last expired
+	first     model.Time // the first event since it last expired
 	newest    model.Time // of any event
 	completed model.Time // of the latest task_completed, even one that came while it was pending
 	digest    uint64
-	doom      *doom // within a round: why it is about to be revoked
+	utility   model.Money // while it is assigned
+	doom      *doom       // within a round: why it is about to be revoked
 
 	timer               int32 // in expiries while pending, then in retirements
 	cancelled, finished bool  // since it was assigned, an event cancelled or completed it
@@ -55,6 +56,7 @@ func (m *Market) putPending(terms model.Task) *task {
 		m.dropPending(terms.ID)
 		return nil
 	}
+	terms.Opened = m.now
 	t := m.setTerms(terms)
 	m.latestExpiry = max(m.latestExpiry, t.ExpiresAt)
 	m.fileTask(t)
@@ -66,7 +68,7 @@ func (m *Market) putPending(terms model.Task) *task {
 func (m *Market) setTerms(terms model.Task) *task {
 	t := m.tasks[terms.ID]
 	if t == nil {
-		t = &task{opened: terms.Arrived, completed: model.Always}
+		t = &task{first: terms.Arrived, completed: model.Always}
 		t.entry.Key, t.entry.Value = terms.ID, t
 		m.tasks[terms.ID] = t
 		m.formerTasks.remove(terms.ID, m.journal)
@@ -141,14 +143,14 @@ func (m *Market) dropPending(id string) {
 func (m *Market) abandon(t *task, cancelled bool) {
 	m.drop(t)
 	if m.whole() {
-		m.formerTasks.put(t.ID, trace{m.now, t.newest, cancelled}, m.journal)
+		m.formerTasks.put(t.ID, trace{m.now, t.newest, true, cancelled}, m.journal)
 	}
 }
 
 // retire drops a task that was done.
 func (m *Market) retire(t *task) {
 	m.drop(t)
-	m.doneTasks.put(t.ID, trace{since: m.now, at: t.End}, m.journal)
+	m.doneTasks.put(t.ID, trace{since: m.now, at: t.End, held: true}, m.journal)
 }
 
 func (m *Market) cancel(a *Arrival) {

@@ -16,6 +16,7 @@ const maxTraces = 1_000_000
 type trace struct {
 	since     model.Time // the round that left it
 	at        model.Time // the newest event's time; for a done task, its end
+	held      bool       // false if only other events have named the id
 	cancelled bool
 }
 

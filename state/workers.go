@@ -52,6 +52,9 @@ func (m *Market) putWorker(a *Arrival) {
 	}
 	w := m.workerRecord(a.ID)
 	m.finishStops(w, a.Time)
+	if !w.known() || w.gone || w.LeavesAt < a.Time {
+		w.Joined, w.IdleSince = a.Time, a.Time
+	}
 	w.Update(&a.Event, &m.settings)
 	w.place, w.newest, w.digest, w.gone = a.Worker.Place, a.Time, a.Digest, false
 	m.changed(w)
@@ -85,6 +88,7 @@ func (m *Market) finishStops(w *worker, by model.Time) {
 		stop := w.Stops[0]
 		w.TravelKm -= w.From.Km(stop.At)
 		w.From, w.Since, w.Stops = stop.At, max(w.Since, stop.End), slices.Delete(w.Stops, 0, 1)
+		w.IdleSince = w.Since
 	}
 }
 
@@ -100,7 +104,7 @@ func (m *Market) advance(w *worker, to model.Time) {
 func (w *worker) dropStop(t *task) bool {
 	i := slices.Index(w.Stops, &t.Task)
 	if i >= 0 {
-		w.Stops = slices.Delete(w.Stops, i, i+1)
+		w.Stops, w.IdleSince = slices.Delete(w.Stops, i, i+1), w.Since
 	}
 	return i >= 0
 }
@@ -179,7 +183,7 @@ func (m *Market) dismiss() {
 		delete(m.workers, w.ID)
 		m.journal.worker(w)
 		if m.whole() {
-			m.formerWorkers.put(w.ID, trace{since: m.now, at: w.newest}, m.journal)
+			m.formerWorkers.put(w.ID, trace{since: m.now, at: w.newest, held: true}, m.journal)
 		}
 	}
 	m.leaving = reuse(m.leaving)

@@ -80,6 +80,8 @@ type Proposal struct {
 	Bound schemas.Opt[Money]
 	// Memory, unless nil, replaces what later rounds get as Round.Memory. It is logged, so keep it small.
 	Memory []byte
+	// Hint is a note from a shard to the algorithm's Repair in the same round. It is not logged.
+	Hint []byte
 	// WakeAt, if set, asks for a round at or after that time even if nothing happens. It holds until the next round.
 	WakeAt schemas.Opt[Time]
 }

@@ -12,6 +12,7 @@ import (
 type Task struct {
 	ID      string
 	Arrived Time // the time of its latest task event
+	Opened  Time // the round in which it last became pending
 	Place   schemas.Place
 	At      Point
 

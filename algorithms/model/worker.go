@@ -32,6 +32,10 @@ type Worker struct {
 	Since    Time
 	TravelKm float64
 	Stops    []*Task // unfinished, in order
+
+	// Position reports move neither of these.
+	Joined    Time // when its present spell of being available began
+	IdleSince Time // when it last finished or lost a stop, or else Joined
 }
 
 // Update replaces the worker's position and terms with those of a worker event. It keeps the stops.

@@ -51,6 +51,8 @@ func WriteWorkerTerms(w *wire.Writer, k *model.Worker) {
 	}
 	WriteTime(w, k.Since-k.Reported)
 	w.Double(k.TravelKm)
+	WriteTime(w, k.Joined-k.Reported)
+	WriteTime(w, k.IdleSince-k.Joined)
 }
 
 // ReadWorkerTerms reads what WriteWorkerTerms wrote, into a worker whose origin is set.
@@ -71,6 +73,8 @@ func ReadWorkerTerms(r *wire.Reader, k *model.Worker) {
 		k.From = readPoint(r)
 	}
 	k.Since, k.TravelKm = k.Reported+ReadTime(r), r.Double()
+	k.Joined = k.Reported + ReadTime(r)
+	k.IdleSince = k.Joined + ReadTime(r)
 }
 
 // WriteTask writes a task.
@@ -78,6 +82,7 @@ func WriteTask(w *wire.Writer, t *model.Task) {
 	w.String(t.ID)
 	WriteTime(w, t.Arrived)
 	WritePlace(w, t.Place)
+	WriteTime(w, t.Opened-t.Arrived)
 	wire.WriteList(w, t.Needs, func(w *wire.Writer, n model.Need) { w.String(n.Label) })
 	writeMoney(w, t.Budget)
 	WriteTime(w, t.ExpiresAt-t.Arrived)
@@ -100,6 +105,7 @@ func WriteTask(w *wire.Writer, t *model.Task) {
 // ReadTask reads what WriteTask wrote.
 func ReadTask(r *wire.Reader) model.Task {
 	t := model.Task{ID: r.Text(), Arrived: ReadTime(r), Place: ReadPlace(r)}
+	t.Opened = t.Arrived + ReadTime(r)
 	t.Needs = wire.ReadList(r, func(r *wire.Reader) model.Need {
 		label := r.Text()
 		return model.Need{Skill: model.SkillOf(label), Label: label}

@@ -1,0 +1,106 @@
+package replay_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/internal/testkit"
+	"github.com/muster-dispatch/muster/pipeline/replay"
+	"github.com/muster-dispatch/muster/schemas"
+)
+
+// eachInput runs a test on random mixed inputs, under settings that vary with the seed.
+func eachInput(t *testing.T, seeds uint64, test func(t *testing.T, events []schemas.Event, o replay.Options)) {
+	t.Helper()
+	for seed := range seeds {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			o := testkit.Options("best")
+			o.Shards = []int{1, 4, 1, 16}[seed%4]
+			o.Settings.Round = []time.Duration{time.Minute, 0, 5 * time.Minute, 5 * time.Second, time.Minute}[seed%5]
+			if seed%7 == 3 {
+				o.Settings.Dependencies = model.AfterAssigned
+			}
+			if seed%7 == 5 {
+				o.Settings.Hold = 10 * time.Minute
+			}
+			test(t, testkit.Mixed(seed, 30), o)
+		})
+	}
+}
+
+func TestEveryTaskEnds(t *testing.T) {
+	eachInput(t, 120, func(t *testing.T, events []schemas.Event, o replay.Options) {
+		ended := map[string]bool{}
+		for _, d := range testkit.Replay(t, events, o).Decisions {
+			if d.Type == schemas.Assigned && ended[d.Task+" assigned"] {
+				t.Errorf("%s is assigned twice", d.Task)
+			}
+			ended[d.Task] = d.Type != schemas.Revoked || d.Reason == schemas.ReasonCancelled
+			ended[d.Task+" assigned"] = d.Type == schemas.Assigned
+		}
+		for _, e := range events {
+			ended[e.ID] = ended[e.ID] || e.Type == schemas.TaskCancelled
+		}
+		for _, e := range events {
+			if e.Type == schemas.TaskEvent && !ended[e.ID] {
+				t.Errorf("%s has no outcome", e.ID)
+			}
+		}
+	})
+}
+
+func TestShufflesRepeatsAndCoresChangeNoByte(t *testing.T) {
+	eachInput(t, 30, func(t *testing.T, events []schemas.Event, o replay.Options) {
+		want := testkit.JSON(testkit.Replay(t, events, o).Decisions)
+		events = slices.Concat(events, events[:len(events)/2])
+		rand.New(rand.NewPCG(1, 2)).Shuffle(len(events), func(i, j int) { events[i], events[j] = events[j], events[i] })
+		for _, cores := range []int{1, 5} {
+			before := runtime.GOMAXPROCS(cores)
+			got := testkit.JSON(testkit.Replay(t, events, o).Decisions)
+			runtime.GOMAXPROCS(before)
+			if got != want {
+				t.Fatalf("on %d cores:\n%s\nwant:\n%s", cores, got, want)
+			}
+		}
+	})
+}
+
+func TestCuttingAFileShortChangesNoEarlierDecision(t *testing.T) {
+	const cut = testkit.Epoch + 50*60_000
+	earlier := func(run testkit.Run) string {
+		return testkit.JSON(slices.DeleteFunc(run.Decisions, func(d schemas.Decision) bool { return d.Time > cut }))
+	}
+	eachInput(t, 40, func(t *testing.T, events []schemas.Event, o replay.Options) {
+		want := earlier(testkit.Replay(t, events, o))
+		got := earlier(testkit.Replay(t, slices.DeleteFunc(events, func(e schemas.Event) bool { return e.Time > cut }), o))
+		if got != want || want == "" {
+			t.Fatalf("got:\n%s\nwant:\n%s", got, want)
+		}
+	})
+}
+
+func TestSummaryAgreesWithTheDecisions(t *testing.T) {
+	eachInput(t, 20, func(t *testing.T, events []schemas.Event, o replay.Options) {
+		run := testkit.Replay(t, events, o)
+		standing := map[string]schemas.Money{}
+		for _, d := range run.Decisions {
+			if d.Type == schemas.Assigned {
+				standing[d.Task] = d.Utility
+			} else {
+				delete(standing, d.Task)
+			}
+		}
+		var utility schemas.Money
+		for _, u := range standing {
+			utility += u
+		}
+		if run.Assigned != len(standing) || run.Utility != utility.Float() || run.Tasks != 30 || run.Workers != 30 || run.Events != len(events) {
+			t.Errorf("summary %+v, want %d assigned for %v", run.Summary, len(standing), utility.Float())
+		}
+	})
+}
