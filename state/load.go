@@ -70,6 +70,9 @@ func (l *Loader) addWorker(id string, r *wire.Reader) {
 	if r.Err == nil && w.known() && !l.m.sees(w.place, w.RadiusKm) {
 		w.place = schemas.Place{}
 	}
+	if l.m.partial() {
+		w.Joined, w.IdleSince = w.Reported, max(w.IdleSince, w.Reported)
+	}
 	if !w.known() && l.stops[w] == nil {
 		delete(l.m.workers, id)
 	}

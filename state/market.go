@@ -81,6 +81,9 @@ func New(g grid.Grid, shard int) *Market {
 
 func (m *Market) whole() bool { return m.shard == Whole }
 
+// partial is true of a shard that workers can wander into, which so cannot know when they joined.
+func (m *Market) partial() bool { return !m.whole() && m.grid.Shards > 1 }
+
 // Round is the number of the latest round begun, counting from 1.
 func (m *Market) Round() int64 { return m.round }
 
@@ -90,8 +93,10 @@ func (m *Market) Now() model.Time { return m.now }
 // Grid is the market's division into shards.
 func (m *Market) Grid() grid.Grid { return m.grid }
 
-// Size counts the workers and tasks held, other than those only remembered.
-func (m *Market) Size() int { return len(m.workers) + len(m.tasks) }
+// Size counts the workers and tasks held or remembered.
+func (m *Market) Size() int {
+	return len(m.workers) + len(m.tasks) + len(m.formerWorkers.byID) + len(m.formerTasks.byID) + len(m.doneTasks.byID)
+}
 
 // Linked reports whether any task held depends on another.
 func (m *Market) Linked() bool { return len(m.dependents) > 0 }
@@ -182,6 +187,9 @@ func (m *Market) enter(now model.Time, s *model.Settings) {
 		for shard := range m.memory {
 			m.remember(shard, nil)
 		}
+	}
+	if *s != m.settings {
+		m.expiries.each(model.Never, m.refreshTask)
 	}
 	m.round, m.now, m.settings = m.round+1, now, *s
 	horizon := now - model.Time(s.Remember.Milliseconds())

@@ -52,7 +52,7 @@ func (m *Market) putWorker(a *Arrival) {
 	}
 	w := m.workerRecord(a.ID)
 	m.finishStops(w, a.Time)
-	if !w.known() || w.gone || w.LeavesAt < a.Time {
+	if !w.known() || w.gone || w.LeavesAt < a.Time || m.partial() {
 		w.Joined, w.IdleSince = a.Time, a.Time
 	}
 	w.Update(&a.Event, &m.settings)

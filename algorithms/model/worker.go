@@ -33,7 +33,7 @@ type Worker struct {
 	TravelKm float64
 	Stops    []*Task // unfinished, in order
 
-	// Position reports move neither of these.
+	// Position reports move neither of these, except on one shard of several, which knows no better.
 	Joined    Time // when its present spell of being available began
 	IdleSince Time // when it last finished or lost a stop, or else Joined
 }
