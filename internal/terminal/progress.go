@@ -27,16 +27,20 @@ type Progress struct {
 	total       int64
 	done        atomic.Int64
 	stop        func()
+
+	mu    sync.Mutex
+	w     io.Writer
+	shown bool
 }
 
 // StartProgress starts a line such as "replaying 1,200 events". A total of 0
-// means that it is unknown. Call Stop before writing anything else to w.
+// means that it is unknown. Until Stop, write to w only through Above.
 func StartProgress(w io.Writer, label, unit string, total int64) *Progress {
-	p := &Progress{label: Safe(label), unit: unit, total: total, stop: func() {}}
+	p := &Progress{w: w, label: Safe(label), unit: unit, total: total, stop: func() {}}
 	if Is(w) {
 		quit := make(chan struct{})
 		var drawing sync.WaitGroup
-		drawing.Go(func() { p.draw(w, quit) })
+		drawing.Go(func() { p.draw(quit) })
 		p.stop = sync.OnceFunc(func() { close(quit); drawing.Wait() })
 	}
 	return p
@@ -45,23 +49,43 @@ func StartProgress(w io.Writer, label, unit string, total int64) *Progress {
 // Add counts n more units. It is cheap enough to call for each event.
 func (p *Progress) Add(n int64) { p.done.Add(n) }
 
+// Above lets write print whole lines, under which the progress line goes on.
+func (p *Progress) Above(write func()) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.replace("")
+	write()
+}
+
 // Stop erases the line. It may be called more than once.
 func (p *Progress) Stop() { p.stop() }
 
-func (p *Progress) draw(w io.Writer, quit <-chan struct{}) {
-	const eraseLine = "\r\x1b[K"
+func (p *Progress) draw(quit <-chan struct{}) {
 	began := time.Now()
 	tick := time.NewTicker(redrawEvery)
 	defer tick.Stop()
 	for {
 		select {
 		case <-quit:
-			fmt.Fprint(w, eraseLine)
+			p.show("")
 			return
 		case <-tick.C:
-			fmt.Fprint(w, eraseLine+p.line(time.Since(began)))
+			p.show(p.line(time.Since(began)))
 		}
 	}
+}
+
+func (p *Progress) show(line string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.replace(line)
+}
+
+func (p *Progress) replace(line string) {
+	if p.shown || line != "" {
+		fmt.Fprint(p.w, "\r\x1b[K"+line)
+	}
+	p.shown = line != ""
 }
 
 func (p *Progress) line(elapsed time.Duration) string {

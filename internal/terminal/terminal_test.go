@@ -48,11 +48,11 @@ func TestProgressIsSilentOffATerminal(t *testing.T) {
 func TestProgressDrawsAndErases(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var out bytes.Buffer
-		p := &Progress{label: "replaying", unit: "events", total: 4000}
+		p := &Progress{w: &out, label: "replaying", unit: "events", total: 4000}
 		p.Add(1000)
 		quit := make(chan struct{})
 		time.AfterFunc(redrawEvery*3/2, func() { close(quit) })
-		p.draw(&out, quit)
+		p.draw(quit)
 		want := "\r\x1b[Kreplaying [#####---------------] 1,000 of 4,000 events, 0s\r\x1b[K"
 		if out.String() != want {
 			t.Errorf("drew %q, want %q", out.String(), want)

@@ -24,6 +24,7 @@ import (
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		// On files.
+		runCommand(),
 		importCommand(),
 		generateCommand(),
 

@@ -9,7 +9,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/muster-dispatch/muster/algorithms"
+	"github.com/muster-dispatch/muster/algorithms/grid"
 	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/pipeline/replay"
 	"github.com/muster-dispatch/muster/schemas"
 )
 
@@ -50,6 +52,28 @@ func checkSettings(s *model.Settings) error {
 		return usageError{err}
 	}
 	return nil
+}
+
+// addGridFlags binds the flags that divide a market among shards.
+func addGridFlags(f *pflag.FlagSet, shards *int, cellKm *float64) {
+	f.IntVar(shards, "shards", 1, "how many parts of the market are solved apart and then merged")
+	f.Float64Var(cellKm, "cell-km", grid.DefaultCellKm, "width of the cells that are shared out among the shards")
+}
+
+// addReplayFlags binds the flags of a replay, the market's settings by addSettings.
+// Call checkReplay once they are parsed.
+func addReplayFlags(f *pflag.FlagSet, addSettings func(*pflag.FlagSet, *model.Settings)) *replay.Options {
+	o := &replay.Options{Settings: model.DefaultSettings()}
+	addSettings(f, &o.Settings)
+	addGridFlags(f, &o.Shards, &o.CellKm)
+	return o
+}
+
+func checkReplay(o *replay.Options) error {
+	if err := (grid.Grid{Shards: o.Shards, CellKm: o.CellKm}).Validate(); err != nil {
+		return usageError{err}
+	}
+	return checkSettings(&o.Settings)
 }
 
 // algorithmHelp lists the registry, for the end of a command's Long.
