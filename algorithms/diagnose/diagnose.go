@@ -34,7 +34,7 @@ const MaxDetailBytes = 400
 //   - workers_busy: every crew within the budget needed a worker who had other tasks;
 //   - not_chosen: free workers could have done it, and the algorithm passed it over.
 //
-// It takes one pass over the workers in reach, and at times a second.
+// It takes one pass over the workers in reach, and for a crew of several at times a few more.
 func Task(r *model.Round, t *model.Task) Finding {
 	q := open(r, t)
 	defer q.close()
@@ -55,7 +55,7 @@ func (q *inquiry) finding() Finding {
 		return Finding{schemas.ReasonNoWorkerInReach, reachDetail(q.declined)}
 	case q.gap.Len() > 0:
 		return Finding{schemas.ReasonMissingSkill, missingDetail(q.task, q.gap.Open())}
-	case q.anyFree && affordable(q.free.Within(budget), budget):
+	case q.anyFree && affordable(q.freeCrew(budget), budget):
 		return notChosen
 	}
 	return q.withoutFreeCrew()
@@ -65,7 +65,7 @@ var notChosen = Finding{schemas.ReasonNotChosen, "free workers could have done i
 
 func (q *inquiry) withoutFreeCrew() Finding {
 	t := q.task
-	able := q.able.Within(t.Budget)
+	able := q.ableCrew(t.Budget)
 	switch {
 	case affordable(able, t.Budget):
 		for _, m := range able.Crew {
@@ -73,7 +73,7 @@ func (q *inquiry) withoutFreeCrew() Finding {
 				return Finding{schemas.ReasonWorkersBusy, busyDetail(m.Worker)}
 			}
 		}
-		return notChosen // a crew of free workers, which the greedy cover of the free alone missed
+		return notChosen // a crew of free workers, which an inexact search among them alone missed
 	case able.Crew != nil:
 		return Finding{schemas.ReasonOverBudget, budgetDetail(t, able)}
 	}

@@ -32,7 +32,7 @@ var spareSolvers = sync.Pool{New: func() any { return new(solvers) }}
 
 func open(r *model.Round, t *model.Task) *inquiry {
 	q := &inquiry{round: r, task: t, earliest: t.StartAfter, gap: cover.NewGap(t)}
-	q.life = cover.Span{From: q.nextRound(t.Arrived), To: min(r.Now, t.ExpiresAt)}
+	q.life = cover.Span{From: t.Opened, To: min(r.Now, t.ExpiresAt)}
 	for _, id := range t.DependsOn {
 		if _, end, ok := r.Assigned(id); !ok {
 			q.unmet = append(q.unmet, id)

@@ -12,6 +12,9 @@ import (
 // MaxSightings bounds Story.Nearest.
 const MaxSightings = 10
 
+// theCheapest is an amount that no crew is within, so that a search goes on to the end.
+const theCheapest model.Money = -1
+
 // Story is a Finding with the facts behind it. It keeps no reference to the round.
 type Story struct {
 	Finding
@@ -37,7 +40,7 @@ type Crew struct {
 	Members    []Sighting // by worker id
 	Pay        model.Money
 	OverBudget model.Money // by how much; 0 if within it
-	Exact      bool        // none is cheaper; not always known for a task of more than 12 skills
+	Exact      bool        // none is cheaper; false if the search ran out of work, as it may past 12 skills
 }
 
 // Explain is Task with the facts. It always visits every worker in reach, twice.
@@ -63,7 +66,7 @@ func Explain(r *model.Round, t *model.Task) Story {
 		story.Nearest = append(story.Nearest, q.sight(n.worker, cover.NewGap(t).Fill(n.worker)))
 	}
 	story.Unmet, story.InReach, story.Declined = q.unmet, q.inReach, q.declined
-	story.Missing, story.Cheapest = labels(t, q.gap.Open()), q.crew(q.able.Cheapest())
+	story.Missing, story.Cheapest = labels(t, q.gap.Open()), q.crew(q.ableCrew(theCheapest))
 	return story
 }
 
@@ -79,7 +82,7 @@ func NextBest(r *model.Round, t *model.Task, without []string) *Crew {
 			q.hear(w)
 		}
 	}
-	return q.crew(q.free.Cheapest())
+	return q.crew(q.freeCrew(theCheapest))
 }
 
 func (q *inquiry) crew(c cover.Result) *Crew {

@@ -35,64 +35,80 @@ type trip struct {
 // departure is a place and time from which a worker might go to the task.
 type departure struct {
 	at       model.Point
-	travelKm float64    // left to cover
-	told     model.Time // the first round that could send it
-	setsOff  model.Time
+	travelKm float64 // left to cover
+	readyAt  model.Time
 }
 
 // met is the first round that knew both the worker and the task.
 func (q *inquiry) met(w *model.Worker) model.Time {
-	if w.Reported <= q.life.From {
+	if w.Joined <= q.life.From {
 		return q.life.From
 	}
-	return q.nextRound(w.Reported)
+	return q.nextRound(w.Joined)
 }
 
 // wasBusy reports whether the worker has held a stop since it met the task.
-func (q *inquiry) wasBusy(w *model.Worker) bool { return len(w.Stops) > 0 || w.Since > q.met(w) }
+func (q *inquiry) wasBusy(w *model.Worker) bool { return len(w.Stops) > 0 || w.IdleSince > q.met(w) }
 
-// judge gives the trip that a worker could have made had it held no other task, and the one that it could as it was.
+// judge gives both of a worker's trips, over the task's life.
 func (q *inquiry) judge(w *model.Worker) (able, free trip) {
-	met := q.met(w)
-	then := w.PositionAt(met)
-	able = q.try(w, departure{then.At, then.TravelKm, met, met})
+	free = q.asItWas(w, q.life)
 	if !q.wasBusy(w) {
-		return able, able
+		return free, free
 	}
-	if w.Since > met && w.From != w.Origin {
-		// Its work has moved it since, from somewhere nearer to its last report.
-		able = better(able, q.try(w, departure{w.Origin, w.TravelKm + w.Origin.Km(w.From), met, met}))
-	}
-	free = q.afterStops(w, met)
-	return better(able, free), free
+	return better(q.instead(w, q.life), free), free
 }
 
-func (q *inquiry) afterStops(w *model.Worker, met model.Time) trip {
+// asItWas is the trip on which some round could have sent a worker, after the stops that it had.
+func (q *inquiry) asItWas(w *model.Worker, rounds cover.Span) trip {
 	if len(w.Stops) >= w.MaxTasks {
 		return trip{obstacle: occupied}
 	}
-	told := max(met, q.nextRound(w.Since))
+	if w.IdleSince > rounds.From {
+		rounds.From = q.nextRound(w.IdleSince)
+	}
 	if len(w.Stops) == 0 {
-		then := w.PositionAt(told)
-		return q.try(w, departure{then.At, then.TravelKm, told, told})
+		then := w.PositionAt(rounds.From)
+		return q.try(w, departure{then.At, then.TravelKm, rounds.From}, rounds)
 	}
-	from := departure{w.From, w.TravelKm, told, told}
+	from := departure{at: w.From, travelKm: w.TravelKm}
 	for _, stop := range w.Stops {
-		from.travelKm -= from.at.Km(stop.At)
-		from.at, from.setsOff = stop.At, max(told, stop.End)
+		from = departure{stop.At, from.travelKm - from.at.Km(stop.At), stop.End}
 	}
-	return q.try(w, from)
+	return q.try(w, from, rounds)
 }
 
-func (q *inquiry) try(w *model.Worker, from departure) trip {
+// hadItBeenFree is the trip that a worker could have made had it held no other task.
+func (q *inquiry) hadItBeenFree(w *model.Worker, rounds cover.Span) trip {
+	if !q.wasBusy(w) {
+		return q.asItWas(w, rounds)
+	}
+	return better(q.instead(w, rounds), q.asItWas(w, rounds))
+}
+
+// instead is the trip that a busy worker could have made from where it met the task.
+func (q *inquiry) instead(w *model.Worker, rounds cover.Span) trip {
+	met := q.met(w)
+	rounds.From = max(rounds.From, met)
+	then := w.PositionAt(met)
+	best := q.try(w, departure{then.At, then.TravelKm, met}, rounds)
+	if w.Since > met && w.From != w.Origin {
+		// Its work has moved it since, from somewhere nearer to its last report.
+		best = better(best, q.try(w, departure{w.Origin, w.TravelKm + w.Origin.Km(w.From), met}, rounds))
+	}
+	return best
+}
+
+// try sends a worker in the first of some rounds.
+func (q *inquiry) try(w *model.Worker, from departure, rounds cover.Span) trip {
 	t := q.task
-	present := cover.Span{From: from.told, To: min(q.life.To, w.LeavesAt)}
+	present := cover.Span{From: rounds.From, To: min(rounds.To, w.LeavesAt)}
 	if present.Empty() {
 		return trip{obstacle: absent}
 	}
 	inKm, outKm := from.at.Km(t.At), w.HomeKm(t.At)
 	inMs := w.TravelMs(inKm)
-	start := cover.Span{From: max(q.earliest, from.setsOff+inMs), To: min(t.StartBy, w.FinishBy-w.TravelMs(outKm)-t.DurationMs)}
+	start := cover.Span{From: max(q.earliest, max(from.readyAt, rounds.From)+inMs), To: min(t.StartBy, w.FinishBy-w.TravelMs(outKm)-t.DurationMs)}
 	switch {
 	case start.From > t.StartBy:
 		return trip{obstacle: startBy}
