@@ -3,10 +3,12 @@ package mwatp
 import (
 	"encoding/binary"
 	"math"
+	"math/rand/v2"
 
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/muster-dispatch/muster/algorithms/draft"
+	"github.com/muster-dispatch/muster/algorithms/internal/seed"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
@@ -41,10 +43,11 @@ type baseline struct {
 	*platform
 	merit merit
 	deals deals
+	rand  *rand.Rand
 }
 
 func runBaseline(r *model.Round, m merit) model.Proposal {
-	b := baseline{newPlatform(r), m, readDeals(r.Memory, r.Now)}
+	b := baseline{newPlatform(r), m, readDeals(r.Memory, r.Now), seed.For(r)}
 	proposal := b.run(b.deal, b.takeNext)
 	proposal.Memory = b.deals.memory()
 	return proposal
@@ -52,10 +55,7 @@ func runBaseline(r *model.Round, m merit) model.Proposal {
 
 // deal draws a worker for a task. Each has a seeded lot and the lowest wins, so their order does not matter.
 func (b *baseline) deal(o draft.Opening) {
-	key := make([]byte, 0, 128)
-	for _, n := range [...]uint64{b.round.Settings.Seed, uint64(b.round.Now), uint64(b.round.Shard), xxhash.Sum64String(o.Task.ID)} {
-		key = binary.LittleEndian.AppendUint64(key, n)
-	}
+	key := binary.LittleEndian.AppendUint64(make([]byte, 0, 128), b.rand.Uint64())
 	var drawn *model.Worker
 	var lowest uint64
 	for w := range b.workersFor(o.Task) {

@@ -11,7 +11,7 @@ import (
 )
 
 // ArrivalOrder is the Baseline of section 5.1. A task takes the workers who
-// have an open skill in the order in which they came, whatever they cost. A worker
+// have an open skill in the order in which they came or fell free, whatever they cost. A worker
 // joins the oldest task whose crew can be completed in that way within its budget.
 func ArrivalOrder(r *model.Round) (model.Proposal, error) {
 	p := newPlatform(r)
@@ -44,4 +44,4 @@ func (b baseline) forWorker(w *model.Worker) bool {
 	return false
 }
 
-func byArrival(a, b *recruit) int { return cmp.Compare(a.Worker.Reported, b.Worker.Reported) }
+func byArrival(a, b *recruit) int { return cmp.Compare(a.Worker.IdleSince, b.Worker.IdleSince) }

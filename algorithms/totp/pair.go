@@ -2,6 +2,7 @@ package totp
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/muster-dispatch/muster/algorithms/internal/cover"
 	"github.com/muster-dispatch/muster/algorithms/model"
@@ -39,31 +40,12 @@ func (a pair) beats(b pair) bool {
 	return rank < 0 || rank == 0 && a.Worker.ID < b.Worker.ID
 }
 
-// pairHeap is the paper's H: each team by its best pair.
-type pairHeap []*team
-
-func (h *pairHeap) Len() int { return len(*h) }
-
-func (h *pairHeap) Less(i, j int) bool {
-	a, b := (*h)[i], (*h)[j]
-	rank := a.best.rank(b.best)
-	return rank < 0 || rank == 0 && a.task.ID < b.task.ID
+// entry is a team in the paper's heap H. It is void once the team has a later one.
+type entry struct {
+	team *team
+	pair pair
 }
 
-func (h *pairHeap) Swap(i, j int) {
-	s := *h
-	s[i], s[j] = s[j], s[i]
-	s[i].index, s[j].index = i, j
-}
-
-func (h *pairHeap) Push(x any) {
-	m, _ := x.(*team)
-	m.index, *h = len(*h), append(*h, m)
-}
-
-func (h *pairHeap) Pop() any {
-	last := len(*h) - 1
-	m := (*h)[last]
-	m.index, *h = -1, (*h)[:last]
-	return m
+func compareEntries(a, b *entry) int {
+	return cmp.Or(a.pair.rank(b.pair), strings.Compare(a.team.task.ID, b.team.task.ID))
 }

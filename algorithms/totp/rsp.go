@@ -2,11 +2,11 @@ package totp
 
 import (
 	"cmp"
-	"container/heap"
 	"slices"
 
 	"github.com/muster-dispatch/muster/algorithms/draft"
 	"github.com/muster-dispatch/muster/algorithms/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/internal/queue"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
@@ -15,10 +15,10 @@ import (
 // Tasks that are left uncovered at the end release their members.
 func RSP(r *model.Round) (model.Proposal, error) {
 	d := draft.New(r)
-	p := planner{round: r, plans: newPlans(r), teamOf: map[*model.Task]*team{}, stops: map[*model.Worker]int{}}
+	p := planner{round: r, plans: newPlans(r), heap: queue.New(compareEntries), teamOf: map[*model.Task]*team{}, stops: map[*model.Worker]int{}}
 	for _, t := range r.ActiveTasks() {
 		if o := d.Open(t); o.Ready {
-			m := &team{Crew: cover.NewCrew(t), task: t, opening: o, index: -1}
+			m := &team{Crew: cover.NewCrew(t), task: t, opening: o}
 			p.teams, p.teamOf[t] = append(p.teams, m), m
 		}
 	}
@@ -40,6 +40,7 @@ func RSP(r *model.Round) (model.Proposal, error) {
 type planner struct {
 	round  *model.Round
 	plans  plans
+	heap   *queue.Queue[*entry]
 	teams  []*team // by task id
 	teamOf map[*model.Task]*team
 	stops  map[*model.Worker]int // how many this round has given each
@@ -51,8 +52,7 @@ type team struct {
 	task    *model.Task
 	opening draft.Opening // from the first member on, of a copy of the task whose start is fixed
 
-	best  pair // no worker's pair is better, though this one may have gone stale
-	index int  // in the heap, or -1
+	best *entry // nil outside the heap; no worker's pair is better, though this one may have gone stale
 }
 
 // anybody stands for the need of a task with no skills.
@@ -62,26 +62,29 @@ func (m *team) wants(skill model.Skill) bool {
 	return !m.Full() && (m.Wants(skill) || skill == anybody && len(m.task.Needs) == 0 && !m.Complete())
 }
 
-// staff is lines 3-14, for one skill.
+// staff is lines 5-14, for one skill.
 func (p *planner) staff(skill model.Skill, teams []*team) {
-	var h pairHeap
 	for _, m := range teams {
-		p.push(&h, m, skill)
+		p.push(m, skill)
 	}
-	for h.Len() > 0 {
-		m, _ := heap.Pop(&h).(*team)
-		if w := m.best.Worker; m.best.stops == p.stops[w] {
-			if !p.join(m) {
+	for p.heap.Len() > 0 {
+		e := p.heap.Pop()
+		m, w := e.team, e.pair.Worker
+		if m.best != e {
+			continue
+		}
+		if m.best = nil; e.pair.stops == p.stops[w] {
+			if !p.join(m, e.pair.Candidate) {
 				continue
 			}
-			p.update(&h, w, skill)
+			p.update(w, skill)
 		}
-		p.push(&h, m, skill) // its pair was stale, or it may want the skill twice
+		p.push(m, skill) // its pair was stale, or it may want the skill twice
 	}
 }
 
 // push is lines 6-7.
-func (p *planner) push(h *pairHeap, m *team, skill model.Skill) {
+func (p *planner) push(m *team, skill model.Skill) {
 	if !m.wants(skill) {
 		return
 	}
@@ -89,43 +92,44 @@ func (p *planner) push(h *pairHeap, m *team, skill model.Skill) {
 	if skill != anybody {
 		mask = model.MaskOf(skill)
 	}
-	found := false
+	var best pair
 	for w := range p.round.WorkersInReach(m.task, mask) {
-		if next, ok := p.pair(w, m, skill); ok && (!found || next.beats(m.best)) {
-			m.best, found = next, true
+		if next, ok := p.pair(w, m, skill); ok && (best.Worker == nil || next.beats(best)) {
+			best = next
 		}
 	}
-	if found {
-		heap.Push(h, m)
+	if best.Worker != nil {
+		p.enter(m, best)
 	}
+}
+
+func (p *planner) enter(m *team, best pair) {
+	m.best = &entry{m, best}
+	p.heap.Push(m.best)
 }
 
 // update is line 13, for the pairs that a worker's new stop has made better. Those
 // that it has made worse are found out when they reach the top.
-func (p *planner) update(h *pairHeap, w *model.Worker, skill model.Skill) {
+func (p *planner) update(w *model.Worker, skill model.Skill) {
 	if p.plans.Room(w) == 0 {
 		return
 	}
 	for t := range p.round.NearestTasks(w.Origin, w.RadiusKm+model.SlackKm, w.Mask) {
-		m := p.teamOf[t]
-		if m == nil || m.index < 0 {
-			continue
-		}
-		if next, ok := p.pair(w, m, skill); ok && next.beats(m.best) {
-			m.best = next
-			heap.Fix(h, m.index)
+		if m := p.teamOf[t]; m != nil && m.best != nil {
+			if next, ok := p.pair(w, m, skill); ok && next.beats(m.best.pair) {
+				p.enter(m, next)
+			}
 		}
 	}
 }
 
 // join is lines 11-12.
-func (p *planner) join(m *team) bool {
-	first, start := len(m.Members) == 0, m.best.Start.From
-	if skills, _ := m.Gain(m.best.Candidate); first && skills < m.Len() && start < m.best.Start.To {
-		start = min(m.best.Start.To, max(start, p.lastToCome(m)))
+func (p *planner) join(m *team, c cover.Candidate) bool {
+	first, start := len(m.Members) == 0, c.Start.From
+	if skills, _ := m.Gain(c); first && skills < m.Len() && start < c.Start.To {
+		start = min(c.Start.To, max(start, p.lastToCome(m)))
 	}
-	w := m.best.Worker
-	if !p.plans.add(w, m.task, start) {
+	if !p.plans.add(c.Worker, m.task, start) {
 		return false
 	}
 	if first {
@@ -133,8 +137,8 @@ func (p *planner) join(m *team) bool {
 		fixed.StartBy = start
 		m.opening.Task, m.opening.Earliest = &fixed, start
 	}
-	m.Join(m.best.Candidate)
-	p.stops[w]++
+	m.Join(c)
+	p.stops[c.Worker]++
 	return true
 }
 
