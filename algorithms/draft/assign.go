@@ -28,14 +28,14 @@ func (d *Draft) assign(t *model.Task, crew []model.Member, indexes []int) bool {
 	if !o.Ready {
 		return false
 	}
-	j := &job{task: t, crew: crew}
-	for _, m := range crew {
-		j.fees += m.Fees(t)
+	j := newJob(t, crew)
+	d.retime(d.waitFor(j, nil), d.schedule)
+	for len(d.options) < len(crew) {
+		d.options = append(d.options, nil)
 	}
-	d.waitFor(j)
-	options := make([][]Slot, len(crew))
+	options := d.options[:len(crew)]
 	for i, m := range crew {
-		options[i] = d.Slots(nil, m.Worker, o)
+		options[i] = d.Slots(options[i][:0], m.Worker, o)
 		if indexes != nil {
 			options[i] = slices.DeleteFunc(options[i], func(s Slot) bool { return s.Index != indexes[i] })
 		}
@@ -43,7 +43,7 @@ func (d *Draft) assign(t *model.Task, crew []model.Member, indexes []int) bool {
 	if d.placeCheapest(j, o, options) {
 		return true
 	}
-	d.stopWaiting(j)
+	d.retime(d.stopWaiting(j), d.schedule)
 	return false
 }
 
@@ -73,7 +73,7 @@ func (d *Draft) placeCheapest(j *job, o Opening, options [][]Slot) bool {
 func (d *Draft) place(j *job, slots []Slot) bool {
 	for i, m := range j.crew {
 		r := d.route(m.Worker)
-		r.visits = slices.Insert(r.visits, slots[i].Index, visit{task: j.task, job: j})
+		r.insert(slots[i].Index, j)
 		d.schedule(r)
 	}
 	d.jobs[j.task.ID] = j
@@ -87,8 +87,7 @@ func (d *Draft) place(j *job, slots []Slot) bool {
 func (d *Draft) lift(j *job) {
 	for _, m := range j.crew {
 		r := d.routes[m.Worker]
-		i := r.find(j.task)
-		r.visits = slices.Delete(r.visits, i, i+1)
+		r.remove(r.find(j.task))
 		d.schedule(r)
 	}
 	delete(d.jobs, j.task.ID)
@@ -97,7 +96,9 @@ func (d *Draft) lift(j *job) {
 // overBudget finds a job on the members' routes that pays more than its budget.
 func (d *Draft) overBudget(crew []model.Member) *job {
 	for _, m := range crew {
-		for _, v := range d.routes[m.Worker].visits {
+		visits := d.routes[m.Worker].visits
+		for i := range visits {
+			v := &visits[i]
 			if v.job == nil {
 				continue
 			}
@@ -122,13 +123,15 @@ func (d *Draft) Unassign(t *model.Task) []model.Assignment {
 	}
 	removed := []model.Assignment{{Task: t, Start: d.Start(t), Crew: j.crew}}
 	d.lift(j)
-	d.stopWaiting(j)
+	d.retime(d.stopWaiting(j), d.tidy)
 	for len(j.dependents) > 0 {
 		removed = append(removed, d.Unassign(j.dependents[0].task)...)
-		j.dependents = slices.DeleteFunc(j.dependents, func(k *job) bool { return d.jobs[k.task.ID] != k })
 	}
 	for over := d.overBudget(j.crew); over != nil; over = d.overBudget(j.crew) {
 		removed = append(removed, d.Unassign(over.task)...)
+	}
+	for _, m := range j.crew {
+		d.tidy(d.routes[m.Worker])
 	}
 	return removed
 }

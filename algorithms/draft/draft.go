@@ -5,7 +5,8 @@
 // A stop with one member floats: it starts as early as it can, and a later
 // insertion may push it within its window. A stop with several members, or one
 // that another task waits for, is pinned to its start. So routes never move each
-// other, and testing an insertion takes constant time.
+// other, and testing an insertion takes constant time. Stops of earlier rounds
+// float within their Leeway and keep their order, unless Load brings another.
 //
 // A Draft is not safe for concurrent use; several may share one round.
 package draft
@@ -24,6 +25,8 @@ type Draft struct {
 	routes map[*model.Worker]*route
 	jobs   map[string]*job
 	pins   map[*model.Task]pin
+
+	options [][]Slot // room for each member's slots while a task is assigned
 }
 
 // job is a task assigned in the draft.
@@ -32,8 +35,17 @@ type job struct {
 	crew             []model.Member
 	earliest, latest model.Time
 	fees             model.Money
-	pinned           []*model.Task // the prerequisites that it holds in place
+	after            []*job        // its prerequisites in the draft
+	pinned           []*model.Task // the prerequisites, old or new, that it holds in place
 	dependents       []*job
+}
+
+func newJob(t *model.Task, crew []model.Member) *job {
+	j := &job{task: t, crew: crew}
+	for _, m := range crew {
+		j.fees += m.Fees(t)
+	}
+	return j
 }
 
 // pin holds a prerequisite in place for as long as any task of the draft waits for it.
@@ -44,7 +56,7 @@ type pin struct {
 
 // New starts an empty draft.
 func New(r *model.Round) *Draft {
-	return &Draft{r, map[*model.Worker]*route{}, map[string]*job{}, map[*model.Task]pin{}}
+	return &Draft{round: r, routes: map[*model.Worker]*route{}, jobs: map[string]*job{}, pins: map[*model.Task]pin{}}
 }
 
 // Has reports whether the draft assigns a task.

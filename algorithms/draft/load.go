@@ -4,12 +4,14 @@ import (
 	"slices"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/algorithms/rules"
 )
 
 // Load starts a draft from proposals that each keep the rules, such as those of
-// several shards. It takes over each one's plans as they are, and gives back,
-// unassigned, the tasks that cannot be taken over so: those of workers whose
-// plan an earlier proposal has changed, and all that are tied to them.
+// several shards. It takes over each one's plans as they are, the order of old
+// stops included, and gives back, unassigned, the tasks that cannot be taken over
+// so: those of workers whose plan an earlier proposal has changed or relies on,
+// and all that are tied to them. A stop that floats may start sooner than proposed.
 func Load(r *model.Round, proposals ...model.Proposal) (d *Draft, left []model.Assignment) {
 	d = New(r)
 	for _, p := range proposals {
@@ -18,49 +20,124 @@ func Load(r *model.Round, proposals ...model.Proposal) (d *Draft, left []model.A
 	return d, left
 }
 
+// loader takes one proposal into a draft.
+type loader struct {
+	*Draft
+	plans    map[*model.Worker][]model.Stop // those that can be taken over
+	starts   map[*model.Task]model.Time     // of their stops
+	proposed map[string]*model.Assignment   // until each is looked at
+	taken    map[*model.Task]*job
+	pinned   []*model.Task
+}
+
 func (d *Draft) load(p model.Proposal) (left []model.Assignment) {
-	// Loading in order of start, prerequisites first, rebuilds each route from its head.
-	order := slices.Clone(p.Assignments)
-	slices.SortStableFunc(order, func(a, b model.Assignment) int { return int(max(-1, min(1, a.Start-b.Start))) })
-	plans := make(map[*model.Worker][]model.Stop, len(p.Plans))
-	for _, plan := range p.Plans {
-		if r := d.routes[plan.Worker]; r == nil || !r.changed {
-			plans[plan.Worker] = plan.Stops
-		}
+	l := loader{
+		Draft:    d,
+		plans:    make(map[*model.Worker][]model.Stop, len(p.Plans)),
+		starts:   make(map[*model.Task]model.Time, len(p.Assignments)),
+		proposed: make(map[string]*model.Assignment, len(p.Assignments)),
+		taken:    make(map[*model.Task]*job, len(p.Assignments)),
 	}
-	for len(order) > 0 {
-		waiting := order[:0]
-		for _, a := range order {
-			if !d.Open(a.Task).Ready {
-				waiting = append(waiting, a)
-			} else if !d.AssignAt(a.Task, a.Crew, d.positions(a, plans)) {
-				left = append(left, a)
+	for _, plan := range p.Plans {
+		if d.canFollow(plan) {
+			l.plans[plan.Worker] = plan.Stops
+			for _, stop := range plan.Stops {
+				if !d.Has(stop.Task) {
+					l.starts[stop.Task] = stop.Start
+				}
 			}
 		}
-		if len(waiting) == len(order) {
-			return append(left, waiting...)
+	}
+	for i := range p.Assignments {
+		if a := &p.Assignments[i]; d.Has(a.Task) {
+			left = append(left, *a)
+		} else {
+			l.proposed[a.Task.ID] = a
 		}
-		order = waiting
+	}
+	for _, a := range p.Assignments {
+		left = l.take(a.Task.ID, left)
+	}
+	for _, plan := range p.Plans {
+		l.follow(plan.Worker)
+	}
+	d.retime(l.pinned, d.schedule)
+	// A stop's share of its route grows when one before it is not taken over.
+	for _, a := range p.Assignments {
+		if j := l.taken[a.Task]; j != nil && d.Has(j.task) && d.pay(j) > j.task.Budget {
+			left = append(left, d.Unassign(j.task)...)
+		}
 	}
 	return left
 }
 
-// positions finds where an assignment goes in each member's route so far, for the route to follow the plan.
-func (d *Draft) positions(a model.Assignment, plans map[*model.Worker][]model.Stop) []int {
-	indexes := make([]int, len(a.Crew))
-	for i, m := range a.Crew {
-		stops, ok := plans[m.Worker]
-		if !ok {
-			return nil
-		}
-		for _, s := range stops {
-			if s.Task == a.Task {
-				break
-			}
-			if len(s.Task.Crew) > 0 || d.Has(s.Task) {
-				indexes[i]++
-			}
+// canFollow reports whether a plan can replace its worker's route as the draft stands.
+func (d *Draft) canFollow(plan model.Plan) bool {
+	w := plan.Worker
+	if r := d.routes[w]; r != nil && r.changed || len(plan.Stops) > w.MaxTasks {
+		return false
+	}
+	for _, stop := range plan.Stops {
+		if p, pinned := d.pins[stop.Task]; pinned && stop.Start > p.start {
+			return false
 		}
 	}
-	return indexes
+	return d.keeps(w, len(plan.Stops), func(i int) model.Stop { return plan.Stops[i] })
+}
+
+// take makes a job of a proposed task, after its prerequisites, or appends it to left.
+func (l *loader) take(id string, left []model.Assignment) []model.Assignment {
+	a := l.proposed[id]
+	if a == nil {
+		return left
+	}
+	delete(l.proposed, id)
+	for _, first := range a.Task.DependsOn {
+		left = l.take(first, left)
+	}
+	o := l.open(a.Task, l.starts)
+	if !o.Ready || o.Earliest > a.Start || !l.seated(a) || !rules.Admits(l.round, a.Task, a.Crew) {
+		return append(left, *a)
+	}
+	j := newJob(a.Task, a.Crew)
+	j.earliest, j.latest = o.Earliest, a.Task.StartBy
+	if len(a.Crew) > 1 {
+		j.earliest, j.latest = a.Start, a.Start
+	}
+	l.jobs[id], l.taken[a.Task] = j, j
+	l.pinned = append(l.pinned, l.waitFor(j, l.starts)...)
+	return left
+}
+
+// seated reports whether every member has the task in a plan that can be taken over.
+func (l *loader) seated(a *model.Assignment) bool {
+	return !slices.ContainsFunc(a.Crew, func(m model.Member) bool {
+		return !slices.Contains(l.plans[m.Worker], model.Stop{Task: a.Task, Start: a.Start})
+	})
+}
+
+// follow makes a worker's route of its plan, less the stops that were not taken.
+func (l *loader) follow(w *model.Worker) {
+	stops, ok := l.plans[w]
+	if !ok {
+		return
+	}
+	r := l.route(w)
+	r.visits = r.visits[:0]
+	for _, stop := range stops {
+		j := l.taken[stop.Task]
+		if j == nil && !slices.Contains(w.Stops, stop.Task) {
+			continue
+		}
+		r.visits = append(r.visits, visit{task: stop.Task, job: j})
+		if p, pinned := l.pins[stop.Task]; pinned {
+			l.pins[stop.Task] = pin{stop.Start, p.waiting}
+		}
+	}
+	r.measureLegs(0, len(r.visits))
+	if len(r.visits) < len(stops) {
+		l.tidy(r)
+	} else {
+		l.schedule(r)
+	}
 }

@@ -12,6 +12,7 @@ type route struct {
 	from   model.Position
 	visits []visit
 
+	homeKm   float64 // from the last stop to the destination
 	lengthKm float64
 	late     bool // it cannot keep the stops that it holds, so it gets no more
 	changed  bool // it differs from the worker's present plan
@@ -22,94 +23,78 @@ type visit struct {
 	task *model.Task
 	job  *job // nil for a stop assigned in an earlier round
 
-	legKm   float64    // from the stop before
+	legKm   float64 // from the stop before
+	legMs   model.Time
 	early   model.Time // the earliest start that the stops before allow
 	latest  model.Time // the latest start that the stops after allow
 	addedKm float64    // rule 2's km, for a new stop
 }
 
+// route finds a worker's route, or starts it from the worker's present plan.
 func (d *Draft) route(w *model.Worker) *route {
 	if r := d.routes[w]; r != nil {
 		return r
 	}
-	r := &route{worker: w, from: w.PositionAt(d.round.Now), visits: make([]visit, len(w.Stops), len(w.Stops)+1)}
-	for i, t := range w.Stops {
-		r.visits[i].task = t
-	}
+	r := &route{worker: w, from: w.PositionAt(d.round.Now), visits: make([]visit, 0, len(w.Stops)+1), late: d.Late(w)}
+	r.reset()
 	d.schedule(r)
-	r.late = !r.keepsItsStops(d.round.Now)
 	d.routes[w] = r
 	return r
 }
 
-func (r *route) keepsItsStops(now model.Time) bool {
-	w, free, at := r.worker, now, r.from.At
-	for i, v := range r.visits {
-		if (i > 0 || !r.from.Working) && free+w.TravelMs(v.legKm) > v.task.Start+model.SlackMs {
+// Late reports whether a worker can no longer keep the stops that it holds. They
+// stand, and it has no slots until it can.
+func (d *Draft) Late(w *model.Worker) bool {
+	return len(w.Stops) > 0 && !d.keeps(w, len(w.Stops), func(i int) model.Stop {
+		return model.Stop{Task: w.Stops[i], Start: w.Stops[i].Start}
+	})
+}
+
+// keeps reports whether a worker can be at n stops in time, and within its limits.
+func (d *Draft) keeps(w *model.Worker, n int, stopAt func(int) model.Stop) bool {
+	from := w.PositionAt(d.round.Now)
+	at, free, lengthKm := from.At, d.round.Now, 0.0
+	for i := range n {
+		stop := stopAt(i)
+		km := at.Km(stop.Task.At)
+		if (i > 0 || !from.Working) && free+w.TravelMs(km) > stop.Start+model.SlackMs {
 			return false
 		}
-		free, at = v.task.End, v.task.At
+		at, free, lengthKm = stop.Task.At, stop.Start+stop.Task.DurationMs, lengthKm+km
 	}
-	return free+w.TravelMs(w.HomeKm(at)) <= w.FinishBy+model.SlackMs && r.lengthKm <= r.from.TravelKm+model.SlackKm
+	km := w.HomeKm(at)
+	return free+w.TravelMs(km) <= w.FinishBy+model.SlackMs && lengthKm+km <= from.TravelKm+model.SlackKm
 }
 
-// window gives the starts that a stop may have, whatever else is on the route.
-func (d *Draft) window(v *visit) (earliest, latest model.Time) {
-	if p, ok := d.pins[v.task]; ok {
-		return p.start, p.start
+// reset puts back the worker's present plan.
+func (r *route) reset() {
+	r.visits = r.visits[:0]
+	for _, t := range r.worker.Stops {
+		r.visits = append(r.visits, visit{task: t})
 	}
-	if v.job != nil {
-		return v.job.earliest, v.job.latest
-	}
-	return v.task.Leeway(d.round.Now, d.round.Settings.Dependencies)
+	r.measureLegs(0, len(r.visits))
 }
 
-// schedule times a route after any change to it, in one pass each way.
-func (d *Draft) schedule(r *route) {
-	w, at := r.worker, r.from.At
-	r.lengthKm, r.changed = 0, false
-	for i := range r.visits {
-		v := &r.visits[i]
-		v.legKm, at = at.Km(v.task.At), v.task.At
-		r.lengthKm += v.legKm
-	}
-	nextKm := w.HomeKm(at)
-	r.lengthKm += nextKm
+func (r *route) insert(i int, j *job) {
+	r.visits = slices.Insert(r.visits, i, visit{task: j.task, job: j})
+	r.measureLegs(i, i+1)
+}
 
-	due := w.FinishBy
-	for i := range slices.Backward(r.visits) {
-		v := &r.visits[i]
-		earliest, latest := d.window(v)
-		v.early, v.latest = earliest, max(earliest, min(latest, due-w.TravelMs(nextKm)-v.task.DurationMs))
-		r.changed = r.changed || v.job != nil || v.task.Start < earliest || v.task.Start > latest
-		due, nextKm = v.latest, v.legKm
-	}
+func (r *route) remove(i int) {
+	r.visits = slices.Delete(r.visits, i, i+1)
+	r.measureLegs(i, i)
+}
 
-	free := d.round.Now
-	for i := range r.visits {
-		v := &r.visits[i]
-		start := max(v.early, free+w.TravelMs(v.legKm))
-		// Rounding is no reason to tell a worker of a new time.
-		if old := v.task.Start; v.job == nil && old >= v.early && max(old-start, start-old) <= model.SlackMs/2 {
-			start = old
+// measureLegs measures the legs that end at the positions from first to last. The one past the stops is the destination.
+func (r *route) measureLegs(first, last int) {
+	for i := first; i <= last; i++ {
+		if i == len(r.visits) {
+			r.homeKm = r.worker.HomeKm(r.before(i))
+			return
 		}
-		v.early = min(start, v.latest)
-		free = v.early + v.task.DurationMs
-	}
-	r.measureNewStops()
-}
-
-// measureNewStops applies rule 2: each new stop is measured against a route that
-// has the old stops and the new ones before it.
-func (r *route) measureNewStops() {
-	next := r.worker.Dest
-	for i := range slices.Backward(r.visits) {
 		v := &r.visits[i]
-		if v.job == nil {
-			next = &v.task.At
-			continue
-		}
-		v.addedKm = detourKm(r.before(i), v.task.At, next)
+		v.legKm = r.before(i).Km(v.task.At)
+		v.legMs = r.worker.TravelMs(v.legKm)
 	}
 }
 
@@ -119,13 +104,6 @@ func (r *route) before(i int) model.Point {
 		return r.from.At
 	}
 	return r.visits[i-1].task.At
-}
-
-func detourKm(from, via model.Point, to *model.Point) float64 {
-	if to == nil {
-		return from.Km(via)
-	}
-	return max(0, from.Km(via)+via.Km(*to)-from.Km(*to))
 }
 
 func (r *route) find(t *model.Task) int {

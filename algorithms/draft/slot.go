@@ -6,43 +6,6 @@ import (
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
-// Opening is a pending task as the draft stands. It goes stale when one of the task's prerequisites changes.
-type Opening struct {
-	Task     *model.Task
-	Earliest model.Time // by the round, its window, and those of its prerequisites that are assigned
-	Ready    bool       // every prerequisite is assigned, in an earlier round or in the draft
-}
-
-// Open looks up a task's prerequisites, once for all the workers to be tried.
-func (d *Draft) Open(t *model.Task) Opening {
-	o := Opening{Task: t, Earliest: max(d.round.Now, t.StartAfter), Ready: true}
-	for _, id := range t.DependsOn {
-		_, end, ok := d.prerequisite(id)
-		if !ok {
-			o.Ready = false
-		} else if d.timed() {
-			o.Earliest = max(o.Earliest, end)
-		}
-	}
-	return o
-}
-
-func (d *Draft) timed() bool { return d.round.Settings.Dependencies == model.AfterFinished }
-
-// prerequisite finds an assigned task and its end. The task is nil if it has ended.
-func (d *Draft) prerequisite(id string) (t *model.Task, end model.Time, ok bool) {
-	if j := d.jobs[id]; j != nil {
-		return j.task, d.Start(j.task) + j.task.DurationMs, true
-	}
-	t, end, ok = d.round.Assigned(id)
-	if t != nil {
-		if r := d.routes[d.round.Worker(t.Crew[0])]; r != nil && r.changed {
-			end = r.start(r.find(t)) + t.DurationMs
-		}
-	}
-	return t, end, ok
-}
-
 // Slot is one way to fit a task into a worker's plan.
 type Slot struct {
 	Index            int        // the number of stops before it
@@ -60,7 +23,8 @@ func (d *Draft) Slots(slots []Slot, w *model.Worker, o Opening) []Slot {
 	r := d.routes[w]
 	if r == nil && len(w.Stops) == 0 {
 		idle := route{worker: w, from: w.PositionAt(d.round.Now)}
-		idle.lengthKm = w.HomeKm(idle.from.At)
+		idle.homeKm = w.HomeKm(idle.from.At)
+		idle.lengthKm = idle.homeKm
 		return idle.slot(slots, 0, o, d.round.Now)
 	}
 	if r == nil {
@@ -88,7 +52,9 @@ func (d *Draft) Slots(slots []Slot, w *model.Worker, o Opening) []Slot {
 		if free > t.StartBy {
 			break
 		}
-		slots = r.slot(slots, i, o, free)
+		if i == len(r.visits) || r.visits[i].latest >= o.Earliest+t.DurationMs {
+			slots = r.slot(slots, i, o, free)
+		}
 	}
 	return slots
 }
@@ -107,7 +73,7 @@ func (r *route) slot(slots []Slot, i int, o Opening, free model.Time) []Slot {
 		next := &r.visits[i]
 		outKm, directKm, due = t.At.Km(next.task.At), next.legKm, next.latest
 	} else {
-		outKm, directKm = w.HomeKm(t.At), w.HomeKm(from)
+		outKm, directKm = w.HomeKm(t.At), r.homeKm
 	}
 	s := Slot{i, max(0, inKm+outKm-directKm), earliest, min(t.StartBy, due-w.TravelMs(outKm)-t.DurationMs)}
 	if s.Earliest > s.Latest || r.lengthKm+s.Km > r.from.TravelKm+model.SlackKm/2 {
