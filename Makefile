@@ -29,6 +29,10 @@ test: ## run the tests; needs only Go
 test-real: $(PYTHON_TOOLS)/.installed ## run the integration tests on Apache Kafka and Redis; needs Java 17, Maven, redis-server, kcat and Python
 	MUSTER_TEST_PYTHON=$(PYTHON_TOOLS)/python go run ./internal/testservers/withreal go test -tags real -count 1 -timeout 15m $(REAL_PACKAGES)
 
+.PHONY: test-deploy
+test-deploy: ## check the files in deploy/ with their tools' parsers; needs promtool and systemd-analyze
+	cd deploy/parsers && go vet ./... && go test -count 1 ./...
+
 .PHONY: lint lint-go lint-scripts
 lint: lint-go lint-scripts ## run every linter and type checker
 

@@ -1,0 +1,70 @@
+# One notifier serves each webhook, and the other stands by.
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: muster-notifier
+  labels: {app.kubernetes.io/name: muster, app.kubernetes.io/component: notifier}
+spec:
+  replicas: 2
+  selector:
+    matchLabels: {app.kubernetes.io/name: muster, app.kubernetes.io/component: notifier}
+  template:
+    metadata:
+      labels: {app.kubernetes.io/name: muster, app.kubernetes.io/component: notifier}
+      annotations: {prometheus.io/scrape: "true", prometheus.io/port: "8080"}
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false # their variables would start with MUSTER_, as settings do
+      securityContext:
+        runAsNonRoot: true
+        seccompProfile: {type: RuntimeDefault}
+      topologySpreadConstraints:
+        - maxSkew: 1
+          topologyKey: kubernetes.io/hostname
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels: {app.kubernetes.io/name: muster, app.kubernetes.io/component: notifier}
+      containers:
+        - name: notifier
+          image: muster
+          args: [up, --roles, notifier]
+          envFrom:
+            - configMapRef: {name: muster}
+          env:
+            - {name: GOMEMLIMIT, value: 896MiB}
+            - name: MUSTER_WEBHOOK
+              valueFrom: {secretKeyRef: {name: muster, key: webhook}}
+            - name: MUSTER_WEBHOOK_SECRET
+              valueFrom: {secretKeyRef: {name: muster, key: webhook-secret}}
+            - name: MUSTER_KAFKA_SASL_PASSWORD
+              valueFrom: {secretKeyRef: {name: muster, key: kafka-sasl-password, optional: true}}
+          ports:
+            - {name: http, containerPort: 8080}
+          startupProbe:
+            httpGet: {path: /healthz, port: http}
+            periodSeconds: 2
+            failureThreshold: 60
+          livenessProbe:
+            httpGet: {path: /healthz, port: http}
+            timeoutSeconds: 5
+          readinessProbe:
+            httpGet: {path: /readyz, port: http}
+            periodSeconds: 5
+            timeoutSeconds: 5
+          resources:
+            requests: {cpu: 100m, memory: 128Mi}
+            limits: {cpu: "2", memory: 1024Mi}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: muster-notifier
+spec:
+  maxUnavailable: 1
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels: {app.kubernetes.io/name: muster, app.kubernetes.io/component: notifier}
