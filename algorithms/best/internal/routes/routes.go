@@ -2,6 +2,8 @@
 package routes
 
 import (
+	"slices"
+
 	"github.com/muster-dispatch/muster/algorithms/draft"
 	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/schemas"
@@ -25,16 +27,50 @@ type Result struct {
 // Improve assigns, moves and drops the given tasks to raise the draft's worth.
 // The draft's other tasks keep their crews.
 func Improve(r *model.Round, d *draft.Draft, tasks []*model.Task, o Options) Result {
-	for _, t := range tasks {
-		for w := range r.NearestWorkers(t, t.Mask) {
-			m := model.Member{Worker: w}
-			for i := range t.Needs {
-				m.Needs = append(m.Needs, i)
-			}
-			if d.Has(t) || d.Assign(t, []model.Member{m}) {
-				break
-			}
+	past := decodeMemory(o.Memory)
+	plan := recall(r, past.notes)
+	tasks = slices.Clip(tasks)
+	for _, c := range plan {
+		tasks = append(tasks, c.task)
+	}
+	if len(tasks) == 0 {
+		return Result{Memory: (&memory{history: past.history}).encode()}
+	}
+	given := d.Proposal()
+	p := pose(r, d, &given, tasks)
+	p.expect(plan, d)
+	p.appraise()
+	for i := range p.workers {
+		if w := &p.workers[i]; o.Reserve != nil {
+			w.reserve = float64(o.Reserve(w.Worker))
 		}
 	}
-	return Result{Memory: o.Memory}
+
+	s := p.adopt(&given, past.history.prices(), mix(mix(r.Settings.Seed)^uint64(r.Now))+uint64(r.Shard))
+	if len(plan) > 0 {
+		s.clear()
+		s.restore(plan)
+	}
+	s.construct()
+	s.improve()
+	s.waiving = true
+	s.construct()
+
+	var result Result
+	var next memory
+	var expecting []bool
+	if r.Settings.Hold > 0 {
+		result, next.notes, expecting = s.hold()
+	}
+	next.history = past.history.learn(s)
+	result.Memory = next.encode()
+	out := p.proposal(s.solution, expecting)
+	improved, _ := draft.Load(r, out)
+	*d = *improved
+	return result
 }
+
+var tune = struct {
+	seats, routes, length, wanted             int
+	busy, end, floor, heat, guide, work, x, y float64
+}{20, 3, 10, 32, 0.2, 0, 0.1, 1, 0.3, 1000, 0, 0}

@@ -1,0 +1,232 @@
+package routes
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+
+	"github.com/muster-dispatch/muster/algorithms/draft"
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
+
+const (
+	// perNeed is how many candidates a job keeps for each need, and how many more for their satisfaction alone.
+	perNeed = 24
+	// A round with up to listedWorkers open workers tests each against each task, which is
+	// quicker than the index and sees workers who have moved far from their origin.
+	listedWorkers = 4096
+	// A larger round looks at nearestPerNeed workers for each need, or shares nearestPerRound among few tasks.
+	nearestPerNeed  = 64
+	nearestPerRound = 16384
+)
+
+// candidate is a worker who could be in a job's crew.
+type candidate struct {
+	worker int32
+	fees   int32 // where in problem.fees its fee for each need is; none if all are 0
+	covers needs
+	liking float64
+}
+
+// fee sums a candidate's fees for some needs.
+func (p *problem) fee(c *candidate, given needs) (sum model.Money) {
+	if c.fees == none {
+		return 0
+	}
+	for ; given != 0; given &= given - 1 {
+		sum += p.fees[int(c.fees)+given.first()]
+	}
+	return sum
+}
+
+func (n needs) first() int { return bits.TrailingZeros64(uint64(n)) }
+func (n needs) count() int { return bits.OnesCount64(uint64(n)) }
+
+// scout finds the candidates of jobs.
+type scout struct {
+	*problem
+	draft     *draft.Draft
+	listed    []worker // every open worker, in a round with few
+	prospects []prospect
+}
+
+// prospect is a worker that passed the quick tests.
+type prospect struct {
+	worker *model.Worker
+	covers needs
+	liking float64
+	rank   float64
+	draw   uint64 // breaks ties, so that jobs at one spot do not all want the same workers
+}
+
+// findCandidates gives each free job the workers most likely to serve it.
+func (p *problem) findCandidates(d *draft.Draft) {
+	s := scout{problem: p, draft: d}
+	if _, open := p.round.Counts(); open <= min(listedWorkers, 256+64*len(p.free)) {
+		s.listed = make([]worker, 0, open)
+		for _, w := range p.round.Workers() {
+			s.listed = append(s.listed, setOut(w, p.round.Now))
+		}
+	}
+	for _, id := range p.free {
+		s.prospects = s.prospects[:0]
+		if j := &p.jobs[id]; j.earliest <= j.latest {
+			s.look(j)
+		}
+		s.choose(id)
+	}
+}
+
+func (s *scout) look(j *job) {
+	if s.listed != nil {
+		for i := range s.listed {
+			if w := &s.listed[i]; (w.Mask&j.Mask != 0 || len(w.Preferences) > 0) && w.inTime(j) && w.Reaches(j.Task) && !j.DeclinedBy(w.Worker) {
+				s.consider(j, w)
+			}
+		}
+		return
+	}
+	left := max(nearestPerNeed*(1+len(j.Needs)), nearestPerRound/len(s.free))
+	for found := range s.round.NearestWorkers(j.Task, j.Mask) {
+		if w := setOut(found, s.round.Now); w.inTime(j) {
+			s.consider(j, &w)
+		}
+		if left--; left == 0 {
+			return
+		}
+	}
+}
+
+// inTime reports whether the worker could do the job if it had no other stop ahead.
+func (w *worker) inTime(j *job) bool {
+	reachKm := min(w.travelKm, float64(j.latest-w.freeAt+1)*w.SpeedKmh/3_600_000) + model.SlackKm
+	if reachKm < 0 || w.from.Chord2(j.At) > reachKm*reachKm {
+		return false
+	}
+	inKm, outKm := w.from.Km(j.At), w.HomeKm(j.At)
+	start := max(j.earliest, w.freeAt+w.TravelMs(inKm))
+	return start <= j.latest && start+j.DurationMs+w.TravelMs(outKm) <= w.FinishBy && inKm+outKm <= w.travelKm+model.SlackKm/2
+}
+
+// consider ranks a worker by roughly what it would cost for each need that it covers.
+func (s *scout) consider(j *job, w *worker) {
+	c := prospect{worker: w.Worker, liking: float64(w.Satisfaction(j.Task))}
+	var fees model.Money
+	for i := range j.Needs {
+		if fee, has := w.Fee(j.Needs[i].Skill); has && fee <= j.Budget {
+			c.covers |= 1 << i
+			fees += fee
+		}
+	}
+	if j.solo() && (c.covers != j.all || j.twins != nil) || c.covers == 0 && j.all != 0 && c.liking <= 0 {
+		return
+	}
+	km := w.leastDetourKm(j.At)
+	// Distance is scarce even where it is free: a tenth of the job's worth is taken to buy a minute's travel in ten.
+	perKm := w.rate + (float64(j.Budget)+max(0, c.liking))/(2*w.SpeedKmh)
+	c.rank = (float64(km*perKm) + float64(fees) - c.liking) / float64(max(1, c.covers.count()))
+	c.draw = mix(uint64(len(s.prospects))<<32 | uint64(s.jobOf[j.ID]))
+	s.prospects = append(s.prospects, c)
+}
+
+// leastDetourKm is the least that a stop at a point adds to the present plan, whatever the times.
+func (w *worker) leastDetourKm(at model.Point) float64 {
+	least, from := unlimited, w.from
+	inKm := from.Km(at)
+	for _, t := range w.ahead() {
+		outKm := at.Km(t.At)
+		least = min(least, inKm+outKm-from.Km(t.At))
+		from, inKm = t.At, outKm
+	}
+	return min(least, inKm+w.HomeKm(at)-w.HomeKm(from))
+}
+
+// choose keeps the best prospects for each need.
+func (s *scout) choose(id int32) {
+	slices.SortFunc(s.prospects, func(a, b prospect) int {
+		if a.rank != b.rank {
+			return cmp.Compare(a.rank, b.rank)
+		}
+		return cmp.Compare(a.draw, b.draw)
+	})
+	var kept [maxNeeds]int
+	open, spare := s.jobs[id].all, perNeed
+	for _, c := range s.prospects {
+		if c.covers&open == 0 && (spare == 0 || c.liking <= 0 && s.jobs[id].all != 0) {
+			continue
+		}
+		w, known := s.workerOf[c.worker]
+		if !known {
+			w = s.addWorker(c.worker, s.draft.Late(c.worker))
+		}
+		if w == none {
+			continue
+		}
+		if c.covers&open == 0 {
+			spare--
+		}
+		for rest := c.covers; rest != 0; rest &= rest - 1 {
+			if kept[rest.first()]++; kept[rest.first()] == perNeed {
+				open &^= rest & -rest
+			}
+		}
+		s.addCandidate(id, w)
+	}
+}
+
+// addCandidate makes a worker a candidate of a job, unless it is one.
+func (p *problem) addCandidate(id, worker int32) {
+	j, w := &p.jobs[id], &p.workers[worker]
+	c := candidate{worker: worker, fees: none, liking: float64(w.Satisfaction(j.Task))}
+	for i := range j.Needs {
+		fee, has := w.Fee(j.Needs[i].Skill)
+		if !has {
+			continue
+		}
+		c.covers |= 1 << i
+		if fee != 0 && c.fees == none {
+			c.fees = int32(len(p.fees))
+			p.fees = append(p.fees, make([]model.Money, len(j.Needs))...)
+		}
+		if fee != 0 {
+			p.fees[int(c.fees)+i] = fee
+		}
+	}
+	j.candidates = append(j.candidates, c)
+}
+
+// candidateOf finds a worker among a job's candidates, or gives nil.
+func (j *job) candidateOf(worker int32) *candidate {
+	for i := range j.candidates {
+		if j.candidates[i].worker == worker {
+			return &j.candidates[i]
+		}
+	}
+	return nil
+}
+
+// atBest is a utility that no crew of the job's candidates exceeds. It is not ok if they can make no crew.
+func (p *problem) atBest(j *job) (utility float64, ok bool) {
+	var covered needs
+	var fees model.Money
+	widest, liking := 0, 0.0
+	for i := range j.candidates {
+		c := &j.candidates[i]
+		covered |= c.covers
+		widest, liking = max(widest, c.covers.count()), max(liking, c.liking)
+	}
+	members := min(j.MaxCrew, len(j.candidates))
+	if members == 0 || covered != j.all || widest*members < len(j.Needs) {
+		return 0, false
+	}
+	for need := range j.Needs {
+		least := j.Budget + 1
+		for i := range j.candidates {
+			if c := &j.candidates[i]; c.covers>>need&1 != 0 {
+				least = min(least, p.fee(c, 1<<need))
+			}
+		}
+		fees += least
+	}
+	return float64(j.Budget-fees) + float64(liking*float64(members)), fees <= j.Budget
+}

@@ -1,0 +1,115 @@
+package routes
+
+import (
+	"cmp"
+	"slices"
+)
+
+// turn is a job waiting to be inserted.
+type turn struct {
+	job    int32
+	lifted bool
+	key    float64
+}
+
+// recreate inserts what was lifted, and some of the jobs without a place that the ruined routes could serve.
+func (s *search) recreate(seed int32, kept *solution) {
+	s.turns = s.turns[:0]
+	s.queued.clear()
+	for _, id := range s.lifted {
+		s.enqueue(id, true)
+	}
+	s.enqueue(seed, true)
+	s.enqueueWanted()
+	s.order(seed)
+	for i := 0; i < len(s.turns) && !s.broken; i++ {
+		t := s.turns[i]
+		if s.bookings[t.job].placed() {
+			continue
+		}
+		j := &s.jobs[t.job]
+		how := insertion{blink: true, touched: !t.lifted}
+		if len(j.Needs) > fewNeeds {
+			how.before = s.someOf(kept.bookings[t.job].crew)
+		}
+		if !s.insert(t.job, how) {
+			s.broken = j.old()
+			continue
+		}
+		for _, next := range j.dependents {
+			if s.movable(next) {
+				s.turns = append(s.turns, turn{job: next, lifted: true})
+			}
+		}
+	}
+}
+
+func (s *search) enqueue(id int32, lifted bool) {
+	if !s.queued.has[id] && !s.bookings[id].placed() {
+		s.queued.add(id)
+		s.turns = append(s.turns, turn{job: id, lifted: lifted})
+	}
+}
+
+// enqueueWanted adds a random sample of the jobs without a place of which a ruined route is a candidate. A crew costs more to find, so counts for more.
+func (s *search) enqueueWanted() {
+	first := len(s.turns)
+	for _, w := range s.touched.workers.list[:min(len(s.touched.workers.list), 4)] {
+		wanted := s.workers[w].wanted
+		if len(wanted) > 256 {
+			wanted = wanted[s.random.below(len(wanted)-255):][:256]
+		}
+		for _, id := range wanted {
+			s.enqueue(id, false)
+		}
+		s.work += len(wanted) / 4
+	}
+	end := first
+	for room := tune.wanted; room > 0 && end < len(s.turns); end++ {
+		k := end + s.random.below(len(s.turns)-end)
+		s.turns[end], s.turns[k] = s.turns[k], s.turns[end]
+		if j := &s.jobs[s.turns[end].job]; j.solo() {
+			room--
+		} else {
+			room -= 4 * max(1, len(j.Needs))
+		}
+	}
+	s.turns = s.turns[:end]
+}
+
+// order sorts the turns by one of several keys, drawn at random.
+func (s *search) order(seed int32) {
+	kind, oldFirst, seedFirst := s.random.below(8), s.random.below(4) > 0, s.random.below(2) == 0
+	for i := range s.turns {
+		t := &s.turns[i]
+		j := &s.jobs[t.job]
+		switch noise := 1 + s.random.unit(); {
+		case j.old() && oldFirst:
+			t.key = -1e300 * noise
+		case t.job == seed && seedFirst:
+			t.key = -1e299
+		case kind < 2:
+			t.key = noise
+		case kind < 5:
+			t.key = -j.hope * noise
+		case kind < 7:
+			t.key = -j.hope * noise / (1e-3 + j.At.Km(s.jobs[seed].At))
+		default:
+			t.key = float64(j.latest-j.earliest) * noise
+		}
+	}
+	slices.SortFunc(s.turns, func(a, b turn) int { return cmp.Compare(a.key, b.key) })
+	s.work += 6 * len(s.turns)
+}
+
+// someOf draws the members of a large crew from which its next one starts: mostly those whose route was not ruined.
+func (s *search) someOf(crew []seat) []seat {
+	s.before = s.before[:0]
+	keep := s.random.unit()
+	for _, seat := range crew {
+		if s.random.unit() < 0.3+keep {
+			s.before = append(s.before, seat)
+		}
+	}
+	return s.before
+}

@@ -1,0 +1,147 @@
+package routes
+
+import "github.com/muster-dispatch/muster/algorithms/model"
+
+// search changes a solution one job at a time, and keeps account of what that does to its score.
+type search struct {
+	*problem
+	*solution
+	prices prices
+	random random
+
+	score   score
+	work    int     // positions tested and visits timed: the measure of effort
+	touched changes // since the solution was last kept
+	lifted  []int32 // jobs taken out since then
+	broken  bool    // a job that must have a place has none
+	waiving bool    // idle workers cost only their pay
+
+	offers []offer
+	crews  crewFinder
+	doomed []int32
+	turns  []turn
+	queued set
+	before []seat
+}
+
+// score is how good a solution is, counted from where the search began.
+type score struct {
+	worth float64 // utility, less the prices of the workers' time
+	km    float64
+}
+
+func (p *problem) newSearch(s *solution, prices prices, seed uint64) *search {
+	return &search{problem: p, solution: s, prices: prices, random: random(seed), touched: p.newChanges()}
+}
+
+// reschedule times and prices a route after any change to it.
+func (s *search) reschedule(id int32) {
+	w, r := &s.workers[id], &s.routes[id]
+	cost, km := r.cost, r.lengthKm
+	busyMs := r.schedule(w, s.bookings)
+	r.cost = float64(s.prices.busyMs*float64(busyMs)) + float64(s.prices.endMs*float64(r.visits[len(r.visits)-2].free-w.freeAt))
+	if r.fresh > 0 {
+		r.cost += w.reserve
+		if w.rate > 0 {
+			r.cost += float64(w.rate * r.measurePay(w))
+		}
+	}
+	s.score.worth -= r.cost - cost
+	s.score.km += r.lengthKm - km
+	s.work += len(r.visits)
+	s.touched.workers.add(id)
+}
+
+// place gives a job the crew of some offers, each with the needs in given.
+func (s *search) place(id int32, earliest model.Time, crew []member) {
+	j, b := &s.jobs[id], &s.bookings[id]
+	*b = booking{crew: b.crew[:0], earliest: earliest, latest: j.latest, durationMs: j.DurationMs}
+	for _, m := range crew {
+		b.crew = append(b.crew, seat{m.worker, m.given})
+		b.fees += s.fee(m.candidate, m.given)
+		b.gain += m.liking
+		if len(crew) > 1 {
+			b.earliest = max(b.earliest, m.earliest)
+			b.latest = b.earliest
+		}
+	}
+	if !j.old() {
+		b.gain += float64(j.Budget - b.fees)
+	}
+	s.score.worth += b.gain
+	s.touched.jobs.add(id)
+	for _, m := range crew {
+		s.routes[m.worker].insert(&s.workers[m.worker], m.index, id, j)
+		s.reschedule(m.worker)
+	}
+	s.holdPrerequisites(j)
+}
+
+// lift takes a job out of the solution, and with it those that depend on it.
+func (s *search) lift(id int32) {
+	crew := s.bookings[id].crew
+	s.unseat(id)
+	for _, seat := range crew {
+		s.reschedule(seat.worker)
+	}
+}
+
+// unseat is lift without timing the job's routes again, for a caller that takes several jobs from them.
+func (s *search) unseat(id int32) {
+	j, b := &s.jobs[id], &s.bookings[id]
+	if !b.placed() {
+		return
+	}
+	for _, next := range j.dependents {
+		s.lift(next)
+	}
+	for _, seat := range b.crew {
+		r := &s.routes[seat.worker]
+		r.remove(&s.workers[seat.worker], r.find(id))
+		s.touched.workers.add(seat.worker)
+	}
+	b.crew = b.crew[:0]
+	s.score.worth -= b.gain
+	s.touched.jobs.add(id)
+	s.lifted = append(s.lifted, id)
+	s.broken = s.broken || j.fixed
+	s.holdPrerequisites(j)
+}
+
+// overBudget finds a new stop of a worker whose crew is paid more than its budget.
+func (s *search) overBudget(worker int32) int32 {
+	if s.workers[worker].rate == 0 {
+		return none
+	}
+	stops := s.routes[worker].stops()
+	for i := range stops {
+		v := &stops[i]
+		if v.old {
+			continue
+		}
+		b := &s.bookings[v.job]
+		pay := b.fees + v.pay
+		for _, seat := range b.crew {
+			if r := &s.routes[seat.worker]; seat.worker != worker {
+				pay += r.visits[r.find(v.job)].pay
+			}
+		}
+		if pay > s.jobs[v.job].Budget {
+			return v.job
+		}
+	}
+	return none
+}
+
+// shed lifts the stops that are over budget, since a stop's share of its route grows when one before it goes.
+func (s *search) shed() {
+	for again := true; again; {
+		again = false
+		for i := 0; i < len(s.touched.workers.list); i++ {
+			if id := s.overBudget(s.touched.workers.list[i]); id != none {
+				s.lift(id)
+				again = true
+			}
+		}
+	}
+}
