@@ -16,7 +16,10 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
-const segmentBytes = 16 << 20 // the disk is freed a segment at a time
+const (
+	segmentBytes = 16 << 20 // the disk is freed a segment at a time
+	never        = 100 * 365 * 24 * time.Hour
+)
 
 func startBroker(addr string, dir *dataDir, logger *slog.Logger) (*kfake.Cluster, error) {
 	if err := forgetMembers(dir.broker()); err != nil {
@@ -32,7 +35,9 @@ func startBroker(addr string, dir *dataDir, logger *slog.Logger) (*kfake.Cluster
 		kfake.BrokerConfigs(map[string]string{
 			"log.segment.bytes": strconv.Itoa(segmentBytes),
 			// kfake's own sweep may empty a partition; see sweep.
-			"log.cleaner.backoff.ms": strconv.FormatInt((100 * 365 * 24 * time.Hour).Milliseconds(), 10),
+			"log.cleaner.backoff.ms": strconv.FormatInt(never.Milliseconds(), 10),
+			// A laptop may leave a market alone for longer than the default week.
+			"offsets.retention.minutes": strconv.Itoa(int(never.Minutes())),
 		}),
 	}
 	if dir.durable() {

@@ -126,21 +126,32 @@ func send[R protocol.Message](ctx context.Context, k *Kafka, request protocol.Me
 	if k.open.Err() != nil {
 		return none, errClosed
 	}
+	start := time.Now()
 	limited, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	response, err := k.transport.RoundTrip(limited, k.addr, request)
-	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
-		// Not wrapped: the caller would take it for the end of its own context.
-		return none, fmt.Errorf("no answer within %v", timeout)
-	}
 	if err != nil {
-		return none, err
+		return none, blame(ctx, err, start)
 	}
 	typed, ok := response.(R)
 	if !ok {
 		return none, fmt.Errorf("the answer to %v was a %T", request.ApiKey(), response)
 	}
 	return typed, nil
+}
+
+// blame tells the caller's deadline from a broker's silence, which look alike.
+func blame(ctx context.Context, err error, start time.Time) error {
+	if deadline, ok := ctx.Deadline(); ok && !time.Now().Before(deadline) {
+		<-ctx.Done() // the connection's timer can fire just before the context's
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("no answer in %v (%s)", time.Since(start).Round(time.Second), err.Error())
+	}
+	return err
 }
 
 // retry repeats attempt for a short while, for as long as that may help.
