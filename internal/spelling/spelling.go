@@ -15,6 +15,9 @@ func Nearest(word string, known []string) string {
 	for i, name := range known {
 		meant := []rune(strings.ToLower(name))
 		edits, shared := distance(typed, meant), sharedStart(typed, meant)
+		if shared == len(typed) && shared < len(meant) && strings.ContainsRune("_-", meant[shared]) {
+			edits = 1 // a name without its unit: speed for speed_kmh
+		}
 		if i == 0 || edits < least || edits == least && shared > longest {
 			nearest, least, longest = name, edits, shared
 		}
