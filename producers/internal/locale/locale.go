@@ -82,9 +82,16 @@ type Evidence struct {
 	zoned, local         int  // times with and without a zone
 }
 
-// Cell notes any text, in case it is a date.
-func (e *Evidence) Cell(text string) {
-	if m := leadingDate.FindStringSubmatch(text); m != nil {
+// Cells notes any text, in case it is a date.
+func (e *Evidence) Cells(cells ...string) {
+	for _, text := range cells {
+		if len(text) < len("1/1/25") || !allDigits(text[:1]) || allDigits(text[:3]) {
+			continue
+		}
+		m := leadingDate.FindStringSubmatch(text)
+		if m == nil {
+			continue
+		}
 		first, second := atoi(m[1]), atoi(m[2])
 		// 25/03/14 may as well have its year first.
 		e.dayFirst = e.dayFirst || first > 12 && first <= 31 && second <= 12 && len(m[3]) == 4
@@ -105,7 +112,7 @@ func (e *Evidence) Time(_, text string) (schemas.Time, error) {
 	} else if ok {
 		e.zoned++
 	}
-	e.Cell(text)
+	e.Cells(text)
 	return 0, errOnlyNoted
 }
 

@@ -32,7 +32,8 @@ var (
 	nameAndDay  = regexp.MustCompile(`^(?P<month>[a-z]{3,9})\.?[- /]+(?P<day>\d\d?)(?:st|nd|rd|th)?,?[- /](?P<year>\d\d|\d{4})$`)
 	yearAndName = regexp.MustCompile(`^(?P<year>\d{4})[- /](?P<month>[a-z]{3,9})[- /](?P<day>\d\d?)$`)
 
-	leadingDate = regexp.MustCompile(`^(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?:$|[ ,T])`)
+	// With a short year it takes only slashes, since 1.13.20 may be a version.
+	leadingDate = regexp.MustCompile(`^(\d\d?)[-/.] ?(\d\d?)(?:[-/.] ?(\d{4})|/\d\d)(?:$|[ ,T])`)
 )
 
 func split(text string) (w written, ok bool) {

@@ -20,7 +20,8 @@ type Row struct {
 // Layout says what a file's columns mean.
 type Layout struct {
 	Rate func(cells []string) table.Rating
-	// Bind is called once, with the header.
+	// Bind gives a new Convert for each pass. A survey's pass runs in the middle
+	// of another's row, so two must share no state.
 	Bind func(header []string, warn func(string)) (Convert, error)
 	// Foreign says that JSON objects are rows of a table, not events.
 	Foreign bool
@@ -29,9 +30,9 @@ type Layout struct {
 // Convert makes an event of a table's nth row, counted from 1. It may change cells.
 type Convert func(p *schemas.Parser, n int, cells []string) (schemas.Event, error)
 
-// pass reads the file once through. It shows each cell of a table to see, if
-// that is not nil. Beside an error, the Row gives the line.
-type pass func(p *schemas.Parser, see func(cell string)) iter.Seq2[Row, error]
+// pass reads the file once through. If survey is not nil, it shows it every
+// cell, and warns of nothing. Beside an error, the Row gives the line.
+type pass func(p *schemas.Parser, survey *locale.Evidence) iter.Seq2[Row, error]
 
 // Rows gives each row in the file's order. An error, which names the file,
 // ends the sequence: the rest cannot be read, or not without a flag.
@@ -46,7 +47,7 @@ func (f *File) Rows(layout Layout) iter.Seq2[Row, error] {
 			return
 		}
 		spelling.Survey = func(e *locale.Evidence) {
-			for range read(&schemas.Parser{Time: e.Time, Number: e.Number}, e.Cell) {
+			for range read(&schemas.Parser{Time: e.Time, Number: e.Number}, e) {
 				continue // the evidence gathers as the rows go by, and their faults are met again
 			}
 		}
@@ -82,12 +83,8 @@ func (f *File) choosePass(layout Layout, spelling *locale.Reader) (pass, error) 
 	if s == nil {
 		return nil, err
 	}
-	convert, err := layout.Bind(s.header.Cells, func(message string) { f.warn(s.header.Line, message) })
-	if err != nil {
-		return nil, f.At(s.header.Line, err)
-	}
 	spelling.UsualPoint = s.usualPoint
-	return f.tablePass(s, convert), nil
+	return f.tablePass(s, layout), nil
 }
 
 // objects gives the file's JSON objects in UTF-8.
@@ -110,7 +107,7 @@ func (f *File) objects() objects {
 	}
 }
 
-func (f *File) jsonPass(p *schemas.Parser, _ func(string)) iter.Seq2[Row, error] {
+func (f *File) jsonPass(p *schemas.Parser, _ *locale.Evidence) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		for o, err := range f.objects() {
 			row := Row{Line: o.line, Err: o.err}
@@ -124,20 +121,30 @@ func (f *File) jsonPass(p *schemas.Parser, _ func(string)) iter.Seq2[Row, error]
 	}
 }
 
-func (f *File) tablePass(s *sheet, convert Convert) pass {
-	return func(p *schemas.Parser, see func(string)) iter.Seq2[Row, error] {
+func (f *File) tablePass(s *sheet, layout Layout) pass {
+	return func(p *schemas.Parser, survey *locale.Evidence) iter.Seq2[Row, error] {
 		return func(yield func(Row, error) bool) {
-			n := 0
-			for r, err := range s.rows {
-				if see != nil {
-					for _, cell := range r.Cells {
-						see(cell)
-					}
-				} else if r.Unended && len(r.Cells) < len(s.header.Cells) {
-					f.warn(r.Line, "the last row has fewer cells than the header and no line end; is the file cut short?")
+			line, n := s.header.Line, 0
+			warn := func(message string) {
+				if survey == nil {
+					f.warn(line, message)
 				}
-				row := Row{Line: r.Line, Err: r.Err}
-				if n++; err == nil && row.Err == nil {
+			}
+			convert, err := layout.Bind(s.header.Cells, warn)
+			if err != nil {
+				yield(Row{Line: line}, err)
+				return
+			}
+			for r, err := range s.rows {
+				line, n = r.Line, n+1
+				if survey != nil {
+					survey.Cells(r.Cells...)
+				}
+				if r.Unended && len(r.Cells) < len(s.header.Cells) {
+					warn("the last row has fewer cells than the header and no line end; is the file cut short?")
+				}
+				row := Row{Line: line, Err: r.Err}
+				if err == nil && row.Err == nil {
 					row.Event, row.Err = convert(p, n, r.Cells)
 				}
 				if !yield(row, err) {
