@@ -9,13 +9,16 @@ import (
 	"time"
 
 	"github.com/muster-dispatch/muster/internal/words"
+	"github.com/muster-dispatch/muster/producers/internal/locale"
+	"github.com/muster-dispatch/muster/schemas"
 )
 
 const metaPrefix = "meta."
 
 var (
 	timeFields   = strings.Fields("time leaves_at finish_by expires_at start_after start_by")
-	numberFields = strings.Fields("lat lon x y dest_lat dest_lon dest_x dest_y cost_per_km speed_kmh radius_km travel_km max_tasks budget duration_s max_crew")
+	amountFields = strings.Fields("cost_per_km speed_kmh radius_km travel_km max_tasks budget duration_s max_crew")
+	numberFields = append(strings.Fields("lat lon x y dest_lat dest_lon dest_x dest_y"), amountFields...)
 )
 
 // constant is a value of Options.Set.
@@ -43,4 +46,20 @@ func constantsOf(set map[string]string) (map[string]constant, error) {
 		constants[field] = c
 	}
 	return constants, nil
+}
+
+// checkConstants tries each number on a plain event, so that a slip in a flag is
+// one message and not one for every row.
+func checkConstants(as schemas.EventType, constants map[string]constant) error {
+	numbers := locale.Reader{Options: locale.Options{Decimal: "point"}}
+	parser := schemas.Parser{Number: numbers.Number}
+	for _, field := range amountFields {
+		if c, set := constants[field]; set {
+			_, err := parser.Cells([]string{"type", "id", "time", "x", "y", field}, []string{string(as), "1", "0", "0", "0", c.text})
+			if err != nil {
+				return fmt.Errorf("--set %w", err)
+			}
+		}
+	}
+	return nil
 }

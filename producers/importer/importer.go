@@ -58,8 +58,11 @@ func (o *Options) Validate() error {
 	if err := o.checkFields("--set", o.Set); err != nil {
 		return err
 	}
-	_, err := constantsOf(o.Set)
-	return err
+	constants, err := constantsOf(o.Set)
+	if err != nil {
+		return err
+	}
+	return checkConstants(o.As, constants)
 }
 
 func (o *Options) checkFields(flag string, given map[string]string) error {
