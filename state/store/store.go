@@ -35,6 +35,9 @@ type Store interface {
 	// applied is no error; otherwise a store that is not at From gives ErrStale.
 	Save(ctx context.Context, shard int, change Change) error
 
+	// Drop removes a shard's state, whatever round it is at.
+	Drop(ctx context.Context, shard int) error
+
 	// Ping reports whether the store answers.
 	Ping(ctx context.Context) error
 }

@@ -1,0 +1,105 @@
+package feed
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/internal/codec"
+	"github.com/muster-dispatch/muster/internal/wire"
+	"github.com/muster-dispatch/muster/pipeline"
+	"github.com/muster-dispatch/muster/pipeline/stream"
+	"github.com/muster-dispatch/muster/schemas"
+	"github.com/muster-dispatch/muster/schemas/arrival"
+)
+
+const formatVersion = 1
+
+// furthestAhead is how far past the broker's clock a live event may be stamped.
+const furthestAhead = 5 * time.Minute
+
+// Admit reads a record of arrivals, or says why it is of no use. It waits out a schema
+// registry that is away, and fails with an error only when the context ends.
+func Admit(ctx context.Context, m *pipeline.Market, r *stream.Record) (e schemas.Event, unusable, err error) {
+	if e, unusable = m.Decoder.Decode(ctx, r.Value); unusable != nil && errors.Is(unusable, arrival.ErrRegistryAway) {
+		err = m.Retry(ctx, func() error {
+			if e, unusable = m.Decoder.Decode(ctx, r.Value); errors.Is(unusable, arrival.ErrRegistryAway) {
+				return unusable
+			}
+			return nil
+		})
+	}
+	if unusable != nil {
+		return e, unusable, cmp.Or(err, ctx.Err())
+	}
+	if received := schemas.Time(r.UnixMilli); !m.Layout.Replay && received > 0 && e.Time > received+schemas.Time(furthestAhead.Milliseconds()) {
+		unusable = &schemas.FieldError{Field: "time", Cause: fmt.Sprintf("%v is more than five minutes after it was received, at %v", e.Time, received)}
+	}
+	return e, unusable, nil
+}
+
+// Batch is a record of cells in the making. It speaks for a range of one partition
+// of arrivals: an offset in the range that it does not list held no usable event.
+type Batch struct {
+	body  wire.Writer
+	from  int64
+	event wire.Writer
+}
+
+// Reset starts a batch at an offset.
+func (b *Batch) Reset(from int64) { b.body.Buf, b.from = b.body.Buf[:0], from }
+
+// Len is the batch's size so far, in bytes.
+func (b *Batch) Len() int { return len(b.body.Buf) }
+
+// Add lists an event: in full if avro is its encoding, or by its id and time alone if avro is nil.
+func (b *Batch) Add(offset int64, e *schemas.Event, avro []byte, traceparent string) {
+	b.event.Buf = b.event.Buf[:0]
+	if avro != nil {
+		codec.WriteAvroEvent(&b.event, avro)
+		b.event.String(traceparent)
+	} else {
+		codec.WriteEvent(&b.event, &schemas.Event{Type: e.Type, ID: e.ID, Time: e.Time})
+	}
+	b.body.Long(offset - b.from)
+	codec.WriteTime(&b.body, e.Time)
+	b.body.Bytes(b.event.Buf)
+}
+
+// Encode ends the batch, which speaks for offsets up to but not including to.
+func (b *Batch) Encode(partition int, to int64) []byte {
+	w := wire.Writer{Buf: make([]byte, 0, b.Len()+32)}
+	w.Int(formatVersion)
+	w.Int(partition)
+	w.Long(b.from)
+	w.Long(to)
+	return append(w.Buf, b.body.Buf...)
+}
+
+// entry is an event that has been read and not yet decoded.
+type entry struct {
+	offset int64
+	time   model.Time
+	event  []byte
+}
+
+type span struct {
+	partition int
+	from, to  int64
+}
+
+func readSpan(r *wire.Reader) span {
+	r.Version("a batch of cells", formatVersion)
+	s := span{r.Int(), r.Long(), r.Long()}
+	if s.partition < 0 || s.partition >= 1<<15 {
+		r.Fail(fmt.Errorf("there is no partition %d", s.partition))
+	}
+	return s
+}
+
+func readEntry(r *wire.Reader, s span) entry {
+	return entry{s.from + r.Long(), codec.ReadTime(r), r.Bytes()}
+}
