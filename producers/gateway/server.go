@@ -6,6 +6,7 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -71,25 +72,35 @@ type Server struct {
 // Listen claims the address, so that a clash shows before anything else starts.
 // Follow it with Serve or Close.
 func Listen(o Options) (*Server, error) {
-	if o.Addr == "" {
-		o.Addr = DefaultAddr
-	}
-	if strings.ContainsFunc(o.Token, func(r rune) bool { return r <= ' ' || r > '~' }) {
-		return nil, errors.New("the token must be printable ASCII, without spaces or line breaks")
-	}
-	addr, err := net.ResolveTCPAddr("tcp", o.Addr)
+	addr, err := resolve(o.Addr, o.Token, o.Log != nil)
 	if err != nil {
-		return nil, fmt.Errorf("cannot listen: %w", err)
-	}
-	loopback := addr.IP.IsLoopback()
-	if !loopback && o.Log != nil && o.Token == "" {
-		return nil, fmt.Errorf("%w, or anyone who can reach %s could dispatch workers; set --token or MUSTER_TOKEN", ErrNeedsToken, o.Addr)
+		return nil, err
 	}
 	listener, err := net.ListenTCP("tcp", addr)
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve HTTP: %w", err)
 	}
-	return &Server{listener: netutil.LimitListener(listener, maxConnections), options: o, loopback: loopback}, nil
+	return &Server{listener: netutil.LimitListener(listener, maxConnections), options: o, loopback: addr.IP.IsLoopback()}, nil
+}
+
+// CheckAccess gives the error that Listen would for this address and token, without binding.
+func CheckAccess(addr, token string) error {
+	_, err := resolve(addr, token, true)
+	return err
+}
+
+func resolve(address, token string, takesEvents bool) (*net.TCPAddr, error) {
+	if strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return nil, errors.New("the token must be printable ASCII, without spaces or line breaks")
+	}
+	addr, err := net.ResolveTCPAddr("tcp", cmp.Or(address, DefaultAddr))
+	if err != nil {
+		return nil, fmt.Errorf("cannot listen: %w", err)
+	}
+	if !addr.IP.IsLoopback() && takesEvents && token == "" {
+		return nil, fmt.Errorf("%w, or anyone who can reach %s could dispatch workers; set --token or MUSTER_TOKEN", ErrNeedsToken, address)
+	}
+	return addr, nil
 }
 
 // Addr gives the address as host:port, with the port that was chosen for 0.

@@ -66,6 +66,11 @@ func (r *Redis) Ping(ctx context.Context) error {
 	return r.retry(ctx, "ping", func() error { return r.client.Ping(ctx).Err() })
 }
 
+// Drop implements Store.
+func (r *Redis) Drop(ctx context.Context, shard int) error {
+	return r.retry(ctx, fmt.Sprintf("drop shard %d", shard), func() error { return r.client.Unlink(ctx, r.key(shard)).Err() })
+}
+
 // DeleteMarket removes the state of every shard.
 func (r *Redis) DeleteMarket(ctx context.Context) error {
 	purge := func(ctx context.Context, node redis.Cmdable) error {

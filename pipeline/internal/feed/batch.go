@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/internal/codec"
@@ -17,9 +16,6 @@ import (
 )
 
 const formatVersion = 1
-
-// furthestAhead is how far past the broker's clock a live event may be stamped.
-const furthestAhead = 5 * time.Minute
 
 // Admit reads a record of arrivals, or says why it is of no use. It waits out a schema
 // registry that is away, and fails with an error only when the context ends.
@@ -35,8 +31,8 @@ func Admit(ctx context.Context, m *pipeline.Market, r *stream.Record) (e schemas
 	if unusable != nil {
 		return e, unusable, cmp.Or(err, ctx.Err())
 	}
-	if received := schemas.Time(r.UnixMilli); !m.Layout.Replay && received > 0 && e.Time > received+schemas.Time(furthestAhead.Milliseconds()) {
-		unusable = &schemas.FieldError{Field: "time", Cause: fmt.Sprintf("%v is more than five minutes after it was received, at %v", e.Time, received)}
+	if !m.Layout.Replay && r.UnixMilli > 0 {
+		unusable = e.CheckAhead(schemas.Time(r.UnixMilli))
 	}
 	return e, unusable, nil
 }

@@ -29,6 +29,9 @@ func commands() []*cobra.Command {
 		generateCommand(),
 
 		// On a live market.
+		demoCommand(),
+		upCommand(),
+		setCommand(),
 		sendCommand(),
 		tailCommand(),
 		resendCommand(),

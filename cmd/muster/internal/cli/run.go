@@ -23,6 +23,8 @@ type runFlags struct {
 	out, summary, cpuProfile string
 	input                    *fileFlags
 	replay                   *replay.Options
+	via                      *viaFlags
+	engine                   engine
 }
 
 func runCommand() *cobra.Command {
@@ -35,6 +37,7 @@ standard input. Decisions go to --out as JSON Lines, and a summary to standard
 error. The same files and settings always give the same decisions.` + algorithmHelp(),
 		Example: `  muster run day.jsonl --round 1m --out decisions.jsonl
   muster run tasks.csv workers.csv --algorithm gdc --shards 4 --summary summary.json
+  muster run day.jsonl --shards 4 --via kafka --out decisions.jsonl
   muster generate city | muster run - --round 1m --hold 10m --out -`,
 		Args: needFiles,
 		RunE: r.run,
@@ -44,13 +47,11 @@ error. The same files and settings always give the same decisions.` + algorithmH
 	f.StringVar(&r.summary, "summary", "", "write the summary as JSON to this `file`")
 	r.input = addFileFlags(f)
 	r.replay = addReplayFlags(f, addSettingsFlags)
+	r.via = addViaFlags(cmd)
 	f.StringVar(&r.cpuProfile, "cpuprofile", "", "write a CPU profile to this `file`")
 	f.Lookup("cpuprofile").Hidden = true
 	return cmd
 }
-
-// engine chooses what runs the market.
-func (r *runFlags) engine() engine { return replay.Run }
 
 func (r *runFlags) run(cmd *cobra.Command, paths []string) error {
 	if r.out == "-" && r.summary == "-" {
@@ -59,10 +60,14 @@ func (r *runFlags) run(cmd *cobra.Command, paths []string) error {
 	if err := cmp.Or(checkReplay(r.replay), refuseOverwrite(paths, r.out, r.summary, r.cpuProfile)); err != nil {
 		return err
 	}
+	var err error
+	if r.engine, err = r.via.engine(cmd); err != nil {
+		return err
+	}
 	began := time.Now()
 	var summary runSummary
 	// The outputs are opened first, so that a bad path shows before the long work.
-	err := writeOptional(cmd, r.summary, func(summaryFile io.Writer) error {
+	err = writeOptional(cmd, r.summary, func(summaryFile io.Writer) error {
 		err := writeOptional(cmd, r.out, func(decisions io.Writer) error {
 			return withCPUProfile(cmd, r.cpuProfile, func() (err error) {
 				summary, err = r.replayFiles(cmd, paths, decisions)
@@ -99,7 +104,7 @@ func (r *runFlags) replayFiles(cmd *cobra.Command, paths []string, decisions io.
 		progress.Above(func() { warnf(cmd, "rejected %s %q at %v: %s", e.Type, e.ID, e.Time, why) })
 	}
 	var line []byte
-	summary, err := r.engine()(cmd.Context(), withProgress(source, progress), options, func(d *schemas.Decision) error {
+	summary, err := r.engine(cmd.Context(), withProgress(source, progress), options, func(d *schemas.Decision) error {
 		if r.out == "" {
 			return nil
 		}
