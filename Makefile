@@ -66,6 +66,10 @@ dist-%:
 	tar -C dist -czf dist/$(NAME).tar.gz $(NAME)
 	rm -r dist/$(NAME)
 
+.PHONY: papers
+papers: ## rerun each paper's main comparison and judge its claims; SEEDS=N, PAPER=name
+	@go run ./bench/papers -seeds $(or $(SEEDS),5) -only '$(PAPER)'
+
 .PHONY: clean
 clean: ## remove what the other targets built
 	rm -rf bin dist .cache bench/out

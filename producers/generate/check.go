@@ -41,11 +41,11 @@ func checkRange(name string, r Range, least, most float64) error {
 	return fmt.Errorf("%s is %v; it must run upwards, within %v", name, r, Range{least, most})
 }
 
-func checkWholeRange(name string, r Range, least, most int) error {
+func checkWholeRange(name string, r Range, most int) error {
 	if r.Min != math.Trunc(r.Min) || r.Max != math.Trunc(r.Max) {
 		return fmt.Errorf("%s is %v; it takes whole numbers", name, r)
 	}
-	return checkRange(name, r, float64(least), float64(most))
+	return checkRange(name, r, 0, float64(most))
 }
 
 func checkSize(tasks, workers int) error {

@@ -43,8 +43,8 @@ func (p DASC) Events() (iter.Seq[schemas.Event], error) {
 	if err := cmp.Or(
 		checkSize(p.Tasks, p.Workers),
 		checkNumber("skills", p.Skills, 1, maxSkillKinds),
-		checkWholeRange("worker-skills", p.WorkerSkills, 0, maxSkills),
-		checkWholeRange("prerequisites", p.Dependencies, 0, maxPrerequisites),
+		checkWholeRange("worker-skills", p.WorkerSkills, maxSkills),
+		checkWholeRange("prerequisites", p.Dependencies, maxPrerequisites),
 		checkRange("wait-minutes", p.WaitMinutes, 1, maxMinutes/2),
 		checkRange("speed-kmh", p.SpeedKmh, 0.1, maxKm),
 		checkRange("radius-km", p.RadiusKm, 0.1, maxKm),

@@ -45,8 +45,8 @@ func (p MSSC) Events() (iter.Seq[schemas.Event], error) {
 		checkRange("radius-km", p.RadiusKm, 0.1, maxKm),
 		checkRange("deadline-minutes", p.DeadlineMinutes, 1, maxMinutes),
 		checkNumber("skills", p.Skills, 1, maxSkillKinds),
-		checkWholeRange("task-skills", p.TaskSkills, 0, maxSkills),
-		checkWholeRange("worker-skills", p.WorkerSkills, 0, maxSkills),
+		checkWholeRange("task-skills", p.TaskSkills, maxSkills),
+		checkWholeRange("worker-skills", p.WorkerSkills, maxSkills),
 	); err != nil {
 		return nil, err
 	}

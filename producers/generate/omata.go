@@ -40,8 +40,8 @@ func DefaultOMATA() OMATA {
 func (p OMATA) Events() (iter.Seq[schemas.Event], error) {
 	if err := cmp.Or(
 		checkSize(p.Tasks, p.Workers),
-		checkWholeRange("task-skills", p.TaskSkills, 0, maxSkills),
-		checkWholeRange("worker-skills", p.WorkerSkills, 0, maxSkills),
+		checkWholeRange("task-skills", p.TaskSkills, maxSkills),
+		checkWholeRange("worker-skills", p.WorkerSkills, maxSkills),
 		checkNumber("skills", p.Skills, 1, maxSkillKinds),
 		checkNumber("skill-skew", p.SkillSkew, 0, 4),
 		checkNumber("budget", p.Budget, 0, maxAmount),

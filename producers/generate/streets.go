@@ -59,7 +59,7 @@ func newStreets(d dice, radiusKm float64) streets {
 			sizeKm: radiusKm * d.uniform(Range{0.04, 0.1}),
 		})
 	}
-	s.population = newLottery(len(s.districts), func(i int) float64 { return math.Pow(s.districts[i].sizeKm, 2) })
+	s.population = newLottery(len(s.districts), func(i int) float64 { return s.districts[i].sizeKm * s.districts[i].sizeKm })
 	return s
 }
 

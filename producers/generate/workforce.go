@@ -43,7 +43,7 @@ func (p Workforce) Check() error {
 	return cmp.Or(
 		checkNumber("workers", p.Workers, 0, maxCount),
 		checkDuration("shift", p.Shift, time.Second, minutes(maxMinutes)),
-		checkWholeRange("worker-skills", p.WorkerSkills, 0, maxSkills),
+		checkWholeRange("worker-skills", p.WorkerSkills, maxSkills),
 		checkNumber("max-tasks", p.MaxTasks, 1, 100),
 		checkNumber("spread-km", p.SpreadKm, 0, 1000),
 	)

@@ -20,14 +20,17 @@ import (
 // output and is compressed if it ends in ".gz". A file appears whole or not at
 // all: if write fails, whatever was at path is left as it was.
 func writeOutput(cmd *cobra.Command, path string, write func(io.Writer) error) error {
-	if path == "-" {
+	switch path {
+	case "-", "/dev/stdout":
 		return writeBuffered(cmd.OutOrStdout(), write)
+	case "/dev/stderr":
+		return writeBuffered(cmd.ErrOrStderr(), write)
 	}
 	if strings.HasSuffix(path, ".gz") {
 		write = compressed(write)
 	}
 	old, err := os.Stat(path)
-	if err == nil && (!old.Mode().IsRegular() || strings.HasPrefix(path, "/dev/")) {
+	if err == nil && (!old.Mode().IsRegular() || strings.HasPrefix(path, "/dev/fd/")) {
 		return writeInPlace(path, write)
 	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {

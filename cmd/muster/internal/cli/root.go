@@ -25,6 +25,7 @@ func commands() []*cobra.Command {
 	return []*cobra.Command{
 		// On files.
 		runCommand(),
+		compareCommand(),
 		importCommand(),
 		generateCommand(),
 

@@ -21,11 +21,18 @@ type runSummary struct {
 	Shards    int    `json:"shards"`
 	replay.Summary
 	Skipped int `json:"skipped"` // bad rows; Rejected includes them
+
+	// ProvedGap stands in for the summary's gap, which is 0 when nothing was proved.
+	ProvedGap *float64 `json:"gap,omitempty"`
 }
 
 func newRunSummary(s replay.Summary, o *replay.Options, skipped int) runSummary {
 	s.Rejected += skipped
-	return runSummary{Version: 1, Algorithm: o.Settings.Algorithm, Shards: o.Shards, Summary: s, Skipped: skipped}
+	summary := runSummary{Version: 1, Algorithm: o.Settings.Algorithm, Shards: o.Shards, Summary: s, Skipped: skipped}
+	if s.BoundedRounds > 0 {
+		summary.ProvedGap = &s.Gap
+	}
+	return summary
 }
 
 func (s *runSummary) writeJSON(w io.Writer) error {
