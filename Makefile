@@ -77,3 +77,7 @@ clean: ## remove what the other targets built
 .PHONY: help
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-14s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+.PHONY: chaos
+chaos: ## simulate the stages under faults for 10,000 seeds, and show that the simulation can fail
+	MUSTER_SIM_SEEDS=10000 go test -count=1 -timeout 1h -tags mutants -v ./pipeline/internal/sim
