@@ -194,7 +194,7 @@ func TestBadAvro(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	for n := range len(good) {
+	for n := range good {
 		if _, err := DecodeEvent(good[:n]); err == nil {
 			t.Errorf("the first %d of %d bytes were taken for an event", n, len(good))
 		}

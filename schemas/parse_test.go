@@ -169,7 +169,7 @@ func TestParseTime(t *testing.T) {
 }
 
 func TestFoldSkill(t *testing.T) {
-	for skill, want := range map[string]string{" Gas\t": "gas", "Straße": "strasse", "\u00a0ΣΟΦΌΣ": "σοφόσ", "\u212a": "k", "配管": "配管"} {
+	for skill, want := range map[string]string{"\tGas\n": "gas", "Straße": "strasse", "\u00a0ΣΟΦΌΣ": "σοφόσ", "\u212a": "k", "配管": "配管"} {
 		if got := FoldSkill(skill); got != want || !sameSkill(skill, want) {
 			t.Errorf("%q: got %q, want %q", skill, got, want)
 		}

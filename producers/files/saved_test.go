@@ -175,7 +175,7 @@ func TestTablesAsSaved(t *testing.T) {
 		"title in brackets":  around("[Export]\n", ""),
 		"sep line":           then(semicolons, around("sep=;\n", "")),
 		"header as words":    replace("type,id,time", "Event Type,ID,Timestamp", "cost_per_km", "Cost per km", "duration_s", "Duration (s)", "leaves_at", "leavesAt"),
-		"header repeated":    func(s string) string { return s + "\ufeff" + s[:strings.Index(s, "\n")] + "\n" },
+		"header repeated":    func(s string) string { return s + "\ufeff" + s[:strings.Index(s, "\n")+1] },
 		"rows end in commas": then(replace("\n", ",\n"), replace("duration_s,", "duration_s")),
 		"short rows":         replace(",,,\n", "\n"),
 		"null":               replace(",,,,", `,null,NULL,\N,`),

@@ -108,7 +108,7 @@ func (f *File) warn(line int, message string) {
 // content is a file's raw bytes. Those of a pipe are copied to a tape as they
 // are first asked for, so that an endless one is refused as soon as a file would be.
 type content struct {
-	ctx      context.Context
+	ctx      context.Context //nolint:containedctx // io.ReaderAt has no way to pass it
 	progress func(int64)
 
 	file io.ReaderAt

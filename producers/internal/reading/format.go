@@ -1,6 +1,7 @@
 package reading
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -75,12 +76,9 @@ var codePages = map[string]string{
 	"latin-1": "latin1", "utf16": "utf-16le",
 }
 
-// encoding gives nil if none is named.
+// encoding gives UTF-8 if none is named.
 func (f Format) encoding() (encoding.Encoding, error) {
-	name := strings.ToLower(f.Encoding)
-	if name == "" {
-		return nil, nil
-	}
+	name := strings.ToLower(cmp.Or(f.Encoding, "utf-8"))
 	if usual, ok := codePages[name]; ok {
 		name = usual
 	}

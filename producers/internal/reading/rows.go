@@ -47,9 +47,8 @@ func (f *File) Rows(layout Layout) iter.Seq2[Row, error] {
 			return
 		}
 		spelling.Survey = func(e *locale.Evidence) {
-			for range read(&schemas.Parser{Time: e.Time, Number: e.Number}, e) {
-				continue // the evidence gathers as the rows go by, and their faults are met again
-			}
+			// The evidence gathers as the rows go by. Their faults will be met again.
+			read(&schemas.Parser{Time: e.Time, Number: e.Number}, e)(func(Row, error) bool { return true })
 		}
 		for row, err := range read(&schemas.Parser{Now: f.now, Time: spelling.Time, Number: spelling.Number}, nil) {
 			if err == nil && spelling.Unsettled != nil {

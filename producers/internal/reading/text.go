@@ -101,8 +101,8 @@ func (f *File) text() io.Reader {
 	if from == nil {
 		from, _ = f.options.Format.encoding() // Open has checked it
 	}
-	if from == nil || from == unicode.UTF8 {
-		f.charset.declared = from != nil
+	if from == unicode.UTF8 {
+		f.charset.declared = f.options.Format.Encoding != ""
 		if strings.Contains(head, "\x00\x00") {
 			return failed{errors.New("this is binary data, not JSON, CSV or a workbook")}
 		}

@@ -74,7 +74,10 @@ func TestDelimitedReadsWhatEncodingCSVWrites(t *testing.T) {
 		t.Fatal(err)
 	}
 	var got [][]string
-	for row := range commas(text.String()) {
+	for row, err := range commas(text.String()) {
+		if err != nil {
+			t.Fatal(err)
+		}
 		got = append(got, row.Cells)
 	}
 	if !reflect.DeepEqual(got, want) {
