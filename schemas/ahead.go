@@ -2,8 +2,6 @@ package schemas
 
 import "fmt"
 
-const maxAhead Time = 5 * 60 * 1000
-
 // CheckAhead gives a *FieldError if a live event that arrived at now is stamped
 // more than five minutes later, which means a wrong clock or time zone.
 func (e *Event) CheckAhead(now Time) error {

@@ -24,6 +24,8 @@ const (
 	minSpeedKmh = 0.001
 	maxPlaneKm  = 1e7
 
+	maxAhead Time = 5 * 60 * 1000 // of a live event, from its arrival
+
 	minTime Time = -2_208_988_800_000  // the start of 1900
 	maxTime Time = 253_402_300_799_999 // the end of 9999, where RFC 3339 ends
 )
