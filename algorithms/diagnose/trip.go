@@ -52,11 +52,25 @@ func (q *inquiry) wasBusy(w *model.Worker) bool { return len(w.Stops) > 0 || w.I
 
 // judge gives both of a worker's trips, over the task's life.
 func (q *inquiry) judge(w *model.Worker) (able, free trip) {
+	if q.tooFar(w) {
+		return trip{obstacle: startBy}, trip{obstacle: startBy}
+	}
 	free = q.asItWas(w, q.life)
 	if !q.wasBusy(w) {
 		return free, free
 	}
 	return better(q.instead(w, q.life), free), free
+}
+
+// tooFar reports, with no square root, that a worker who was present could not
+// have arrived by start_by from anywhere that it may have been. In a wide market most are.
+func (q *inquiry) tooFar(w *model.Worker) bool {
+	t, met := q.task, q.met(w)
+	if t.StartBy == model.Never || met > min(q.life.To, w.LeavesAt) {
+		return false
+	}
+	km := float64(t.StartBy-min(met, w.Since)+model.SlackMs) * w.SpeedKmh * (1 / 3_599_000.0)
+	return min(w.From.Chord2(t.At), w.Origin.Chord2(t.At)) > km*km
 }
 
 // asItWas is the trip on which some round could have sent a worker, after the stops that it had.

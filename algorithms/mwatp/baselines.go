@@ -57,20 +57,24 @@ func runBaseline(r *model.Round, m merit) model.Proposal {
 func (b *baseline) deal(o draft.Opening) {
 	key := binary.LittleEndian.AppendUint64(make([]byte, 0, 128), b.rand.Uint64())
 	var drawn *model.Worker
+	var at draft.Slot
 	var lowest uint64
 	for w := range b.workersFor(o.Task) {
 		lot := xxhash.Sum64(append(key, w.ID...))
 		if drawn != nil && (lot > lowest || lot == lowest && w.ID > drawn.ID) {
 			continue
 		}
-		if _, ok := b.atEnd(w, o); ok {
-			drawn, lowest = w, lot
+		if slot, ok := b.atEnd(w, o); ok {
+			drawn, at, lowest = w, slot, lot
 		}
 	}
 	b.deals.drop(o.Task)
-	if drawn != nil {
+	switch {
+	case drawn == nil:
+	case b.held(drawn) > 0:
 		b.deals.add(o.Task, drawn)
-		b.takeNext(drawn)
+	default: // it has no other task to prefer, or it would not be idle
+		b.insert(drawn, o.Task, at)
 	}
 }
 
