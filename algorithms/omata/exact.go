@@ -31,7 +31,7 @@ type exact struct {
 // forTask is lines 2-6.
 func (e exact) forTask(o draft.Opening) {
 	if c := e.cheapest(o); c.Crew != nil && c.Cost <= o.Task.Budget {
-		e.draft.Assign(o.Task, c.Crew)
+		e.assign(o.Task, c.Crew)
 	}
 }
 
@@ -51,7 +51,7 @@ func (e exact) forWorker(w *model.Worker) bool {
 			best, crew, most = t, c.Crew, utility
 		}
 	}
-	return best != nil && e.draft.Assign(best, crew)
+	return best != nil && e.assign(best, crew)
 }
 
 func (e exact) cheapest(o draft.Opening) cover.Result {

@@ -78,5 +78,5 @@ func (p *platform) complete(o draft.Opening, crew *cover.Crew, order func(a, b *
 		}
 		crew.Join(best.Candidate)
 	}
-	return crew.Complete() && crew.Pay <= o.Task.Budget && p.draft.Assign(o.Task, crew.Members)
+	return crew.Complete() && crew.Pay <= o.Task.Budget && p.assign(o.Task, crew.Members)
 }

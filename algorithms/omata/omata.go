@@ -11,8 +11,6 @@
 package omata
 
 import (
-	"iter"
-
 	"github.com/muster-dispatch/muster/algorithms/draft"
 	"github.com/muster-dispatch/muster/algorithms/internal/arrivals"
 	"github.com/muster-dispatch/muster/algorithms/internal/cover"
@@ -21,8 +19,12 @@ import (
 
 // platform is the paper's Tc, Wc and M: the tasks and workers that have arrived, and the assignment so far.
 type platform struct {
-	draft      *draft.Draft
-	arrivals   *arrivals.Queue
+	draft    *draft.Draft
+	arrivals *arrivals.Queue
+
+	// These only save time, in a round with many arrivals.
+	present    map[*model.Worker]struct{}  // Wc, or nil if it is not kept
+	lacks      map[*model.Task]model.Skill // a skill that nobody in Wc can bring
 	candidates []cover.Candidate
 }
 
@@ -34,61 +36,38 @@ type local interface {
 }
 
 func newPlatform(r *model.Round) *platform {
-	return &platform{draft: draft.New(r), arrivals: arrivals.New(r)}
+	return &platform{draft: draft.New(r), arrivals: arrivals.New(r), present: presentAtStart(r), lacks: map[*model.Task]model.Skill{}}
 }
 
 // run is Algorithms 1 and 3, which differ only in their local assignment.
-func (p *platform) run(assign local) model.Proposal {
+func (p *platform) run(l local) model.Proposal {
 	p.arrivals.Run(
 		func(t *model.Task) {
 			if o := p.draft.Open(t); o.Ready {
-				assign.forTask(o)
+				l.forTask(o)
 			}
 		},
 		func(w *model.Worker) {
+			if p.present != nil {
+				p.present[w] = struct{}{}
+			}
 			for more := true; more && p.draft.Room(w) > 0; {
-				more = assign.forWorker(w)
+				more = l.forWorker(w)
 			}
 		},
 	)
 	return p.draft.Proposal()
 }
 
-// workersFor lists, in no fixed order, the workers of Wc who could come to a task. The next call reuses the list.
-func (p *platform) workersFor(o draft.Opening) []cover.Candidate {
-	p.candidates = p.candidates[:0]
-	for w := range p.arrivals.Workers(o.Task) {
-		if !shares(w, o.Task) {
-			continue
-		}
-		if c, ok := cover.Bid(p.draft, w, o); ok {
-			p.candidates = append(p.candidates, c)
+// assign updates M and Wc, unless the crew would break a rule.
+func (p *platform) assign(t *model.Task, crew []model.Member) bool {
+	if !p.draft.Assign(t, crew) {
+		return false
+	}
+	for _, m := range crew {
+		if p.draft.Room(m.Worker) == 0 {
+			delete(p.present, m.Worker)
 		}
 	}
-	return p.candidates
-}
-
-// tasksFor gives the tasks of Tc to which a worker could bring a skill, each with the worker's bid.
-func (p *platform) tasksFor(w *model.Worker) iter.Seq2[draft.Opening, cover.Candidate] {
-	return func(yield func(draft.Opening, cover.Candidate) bool) {
-		for t := range p.arrivals.Tasks(w, w.Origin, w.RadiusKm+model.SlackKm) {
-			if p.draft.Has(t) || !shares(w, t) {
-				continue
-			}
-			o := p.draft.Open(t)
-			if c, ok := cover.Bid(p.draft, w, o); ok && o.Ready && !yield(o, c) {
-				return
-			}
-		}
-	}
-}
-
-// shares reports whether a worker has one of a task's skills, or the task wants none.
-func shares(w *model.Worker, t *model.Task) bool {
-	for _, need := range t.Needs {
-		if _, has := w.Fee(need.Skill); has {
-			return true
-		}
-	}
-	return len(t.Needs) == 0
+	return true
 }

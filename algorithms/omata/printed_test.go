@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/muster-dispatch/muster/internal/testkit"
 	"github.com/muster-dispatch/muster/schemas"
@@ -20,9 +21,9 @@ const (
 )
 
 // stream is one arrival a minute, with prices fine enough to leave no ties.
-func stream(seed uint64) []schemas.Event {
+func stream(seed uint64, arrivals int) []schemas.Event {
 	rng := rand.New(rand.NewPCG(seed, 0))
-	events := make([]schemas.Event, 40)
+	events := make([]schemas.Event, arrivals)
 	for i := range events {
 		e := schemas.Event{ID: fmt.Sprint(i), Time: testkit.Epoch + schemas.Time(i)*60_000}
 		place, until := schemas.XY(rng.Float64()*10, rng.Float64()*10), schemas.Some(e.Time+waitMs)
@@ -195,7 +196,7 @@ func TestEqualsThePrintedAlgorithms(t *testing.T) {
 	for algorithm, local := range map[string]localAssignment{"online-exact": exactLocal, "online-greedy": greedyLocal, "arrival-order": baselineLocal} {
 		assigned := 0
 		for seed := range uint64(100) {
-			events, got := stream(seed), map[string]float64{}
+			events, got := stream(seed, 40), map[string]float64{}
 			for _, d := range replay(t, algorithm, 0, events).Of(schemas.Assigned) {
 				got[d.Task] = d.Utility.Float()
 			}
@@ -206,6 +207,26 @@ func TestEqualsThePrintedAlgorithms(t *testing.T) {
 		}
 		if assigned < 400 {
 			t.Errorf("%s assigned only %d tasks", algorithm, assigned)
+		}
+	}
+}
+
+// When nobody leaves or expires, it makes no difference how many arrivals a round has.
+func TestALongRoundTakesArrivalsOneByOne(t *testing.T) {
+	for _, algorithm := range []string{"arrival-order", "online-exact", "online-greedy"} {
+		for seed := range uint64(5) {
+			events, never := stream(seed, 200), schemas.Some(testkit.Epoch+20*3_600_000)
+			for _, e := range events {
+				if e.Task != nil {
+					e.Task.ExpiresAt = never
+				} else {
+					e.Worker.LeavesAt = never
+				}
+			}
+			want := replay(t, algorithm, 0, events).Crews()
+			if got := replay(t, algorithm, 2*time.Hour, events).Crews(); len(want) < 20 || !maps.Equal(got, want) {
+				t.Errorf("%s, seed %d:\n got %v\nwant %v", algorithm, seed, got, want)
+			}
 		}
 	}
 }
