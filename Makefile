@@ -81,3 +81,14 @@ help: ## list the targets
 .PHONY: chaos
 chaos: ## simulate the stages under faults for 10,000 seeds, and show that the simulation can fail
 	MUSTER_SIM_SEEDS=10000 go test -count=1 -timeout 1h -tags mutants -v ./pipeline/internal/sim
+
+STREAMS_PEER := mvn --batch-mode --quiet --file bench/peers/streams/pom.xml
+
+.PHONY: bench-stream lint-java
+bench-stream: build ## measure the pipeline beside Kafka Streams, on Linux; needs Java 17, Maven and redis-server; ONLY=phase,...
+	$(STREAMS_PEER) compiler:compile dependency:copy-dependencies
+	go run ./bench/stream -only '$(ONLY)'
+
+lint: lint-java
+lint-java:
+	$(STREAMS_PEER) compiler:compile checkstyle:check
