@@ -18,8 +18,7 @@ const (
 	Apply Phase = "apply" // events into the state
 	Solve Phase = "solve" // a matcher's algorithm
 	Wait  Phase = "wait"  // for the shards' proposals
-	Merge Phase = "merge" // of the proposals
-	Check Phase = "check" // of the rules
+	Merge Phase = "merge" // of the proposals, with the check of the rules
 	Log   Phase = "log"   // writing to Kafka
 	Store Phase = "store" // writing to Redis, or a checkpoint
 )

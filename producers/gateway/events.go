@@ -107,7 +107,7 @@ func (h *handler) judge(row *files.Row, now schemas.Time) (reason string, err er
 	if err := row.Event.CheckAhead(now); err != nil {
 		return "ahead", err
 	}
-	return "outside_area", h.Area.Check(&row.Event)
+	return "outside_area", h.area.Load().Check(&row.Event)
 }
 
 func (b *batch) add(row *files.Row, reason string, err error) {

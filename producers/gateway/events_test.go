@@ -32,7 +32,9 @@ func TestEveryFormOfBodyIsStoredWithTheTimeOfArrival(t *testing.T) {
 	r.post(aWorker+"\n"+aWorker+"\n", "Content-Type", "application/x-ndjson").want(http.StatusAccepted, `"accepted":2`)
 	r.post("type,id,lat,lon\nworker,w1,52.5,13.4\n", "Content-Type", "text/csv; charset=utf-8").want(http.StatusAccepted)
 	r.post(zipped(aWorker), "Content-Encoding", "gzip").want(http.StatusAccepted)
-	r.wantStored(5)
+	r.post("[\n"+aWorker+",\n"+strings.ReplaceAll(aWorker, ",", ",\n")+"]").want(http.StatusAccepted, `"accepted":2`)
+	r.post("type,id,lat,lon,colour\nworker,w1,52.5,13.4,red\n", "Content-Type", "text/csv").want(http.StatusAccepted, `"warnings"`, "colour")
+	r.wantStored(8)
 	for _, a := range r.Arrivals() {
 		if a.ID != "w1" || a.Place() != schemas.LatLon(52.5, 13.4) || a.Time < before || a.Time > schemas.TimeOf(time.Now()) {
 			t.Errorf("stored %s", a.AppendJSON(nil))
@@ -141,7 +143,7 @@ func TestOverloadGets429AndPasses(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			m := testmarket.Start(t)
 			log := gate(m.Log)
-			h := newHandler(Options{Log: log, Market: m.Market}, true, nil)
+			h := newHandler(Options{Log: log, Market: m.Market}, true)
 			squeeze(h)
 			server := httptest.NewServer(h)
 			defer server.Close()

@@ -6,11 +6,13 @@ import (
 	"net/http"
 	"path"
 	"strings"
+	"sync/atomic"
 
 	"golang.org/x/sync/semaphore"
 
 	"github.com/muster-dispatch/muster/consumers/subscriber"
 	"github.com/muster-dispatch/muster/producers/publisher"
+	"github.com/muster-dispatch/muster/schemas"
 )
 
 //go:embed openapi.json
@@ -24,6 +26,7 @@ type handler struct {
 	mux        *http.ServeMux
 	guard      guard
 	readiness  readiness
+	area       atomic.Pointer[schemas.Area]
 	stopping   <-chan struct{}
 
 	posts, reads, polls slots
@@ -54,14 +57,15 @@ func (h *handler) routes() []route {
 	)
 }
 
-func newHandler(o Options, loopback bool, stopping <-chan struct{}) *handler {
+func newHandler(o Options, loopback bool) *handler {
 	h := &handler{
-		Options: o, stopping: stopping,
+		Options:   o,
 		publisher: publisher.New(o.Log, o.Market), subscriber: subscriber.New(o.Log, o.Market),
 		posts: make(slots, maxPosts), reads: make(slots, maxReads), polls: make(slots, maxPolls),
 		bodyBytes: semaphore.NewWeighted(maxBodyBytesInFlight),
 		mux:       http.NewServeMux(), guard: newGuard(o.Token, loopback),
 	}
+	h.area.Store(&o.Area)
 	routes := append(h.routes(), route{path: "/v1/", serve: noRoute})
 	if o.Log != nil && o.Map != nil {
 		routes = append(routes, route{http.MethodGet, "/", h.getMap}, route{http.MethodGet, "/v1/map/", h.getMap})

@@ -65,8 +65,7 @@ var ErrNeedsToken = errors.New("an address other than loopback needs a token")
 // Server is a gateway that holds its address.
 type Server struct {
 	listener net.Listener
-	options  Options
-	loopback bool
+	handler  *handler
 }
 
 // Listen claims the address, so that a clash shows before anything else starts.
@@ -80,7 +79,7 @@ func Listen(o Options) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve HTTP: %w", err)
 	}
-	return &Server{listener: netutil.LimitListener(listener, maxConnections), options: o, loopback: addr.IP.IsLoopback()}, nil
+	return &Server{listener: netutil.LimitListener(listener, maxConnections), handler: newHandler(o, addr.IP.IsLoopback())}, nil
 }
 
 // CheckAccess gives the error that Listen would for this address and token, without binding.
@@ -106,19 +105,23 @@ func resolve(address, token string, takesEvents bool) (*net.TCPAddr, error) {
 // Addr gives the address as host:port, with the port that was chosen for 0.
 func (s *Server) Addr() string { return s.listener.Addr().String() }
 
+// SetArea replaces Options.Area, for a market whose settings have changed.
+func (s *Server) SetArea(area schemas.Area) { s.handler.area.Store(&area) }
+
 // Close gives up the address of a Server that will not serve.
 func (s *Server) Close() error { return s.listener.Close() }
 
 // Serve answers requests until ctx ends, and then lets those under way finish.
 func (s *Server) Serve(ctx context.Context) error {
+	s.handler.stopping = ctx.Done()
 	server := &http.Server{
-		Handler:           newHandler(s.options, s.loopback, ctx.Done()),
+		Handler:           s.handler,
 		MaxHeaderBytes:    maxHeaderBytes,
 		ReadHeaderTimeout: headerTimeout,
 		ReadTimeout:       readTimeout,
 		WriteTimeout:      writeTimeout,
 		IdleTimeout:       idleTimeout,
-		ErrorLog:          slog.NewLogLogger(s.options.Telemetry.Logger().Handler(), slog.LevelWarn),
+		ErrorLog:          slog.NewLogLogger(s.handler.Telemetry.Logger().Handler(), slog.LevelWarn),
 	}
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(s.listener) }()

@@ -136,6 +136,7 @@ func (s *service) serve(ctx context.Context) error {
 			return nil
 		})
 	}
+	play(telemetry.Gateway, func() error { return followArea(ctx, m, s.http) })
 	play(telemetry.Router, func() error { return router.Run(ctx, m) })
 	play(telemetry.Matcher, func() error { return matcher.Run(ctx, m, s.open.store) })
 	play(telemetry.Reconciler, func() error { return reconciler.Run(ctx, m, reconciler.Options{}) })
