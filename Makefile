@@ -33,6 +33,10 @@ test-real: $(PYTHON_TOOLS)/.installed ## run the integration tests on Apache Kaf
 test-deploy: ## check the files in deploy/ with their tools' parsers; needs promtool and systemd-analyze
 	cd deploy/parsers && go vet ./... && go test -count 1 ./...
 
+.PHONY: faults
+faults: ## kill, freeze and cut off real processes under load, and report what was lost; SHORT=1 makes one pass
+	go test -tags faults -count 1 -timeout 30m -v $(if $(SHORT),-short) ./cmd/muster/internal/system
+
 .PHONY: lint lint-go lint-scripts
 lint: lint-go lint-scripts ## run every linter and type checker
 

@@ -1,0 +1,232 @@
+//go:build faults
+
+package system
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+
+	"github.com/muster-dispatch/muster/internal/testservers"
+	"github.com/muster-dispatch/muster/internal/testservers/daemon"
+	"github.com/muster-dispatch/muster/internal/testservers/proxy"
+)
+
+var roles = []string{"gateway", "router", "matcher", "reconciler", "notifier"}
+
+// deployment is a process for each role, on real servers behind links that can be cut.
+type deployment struct {
+	*trial
+	kafka                *daemon.Kafka
+	redis                *daemon.Redis
+	kafkaLink, redisLink *proxy.Proxy
+	processes            map[string]*process
+}
+
+func deploy(t *testing.T) *deployment {
+	t.Helper()
+	d, dir := &deployment{trial: newTrial(t), processes: map[string]*process{}}, t.TempDir()
+	link := func(to string) *proxy.Proxy {
+		p, err := proxy.Start(to)
+		must(t, err)
+		t.Cleanup(p.Close)
+		return p
+	}
+	var err error
+	d.redis, err = daemon.StartRedis(t.Context(), dir, daemon.RedisOptions{})
+	must(t, err)
+	t.Cleanup(d.redis.Kill)
+	linked := daemon.FreeAddr()
+	d.kafkaLink, d.redisLink = link(linked), link(d.redis.Addr)
+	d.kafka, err = daemon.StartKafka(t.Context(), dir, daemon.KafkaOptions{
+		Listeners:  []daemon.Listener{{Name: "LINKED", Protocol: "PLAINTEXT", Addr: linked, Advertised: d.kafkaLink.Addr()}},
+		Properties: map[string]string{"group.initial.rebalance.delay.ms": "3000"}, // the default, which recovery must bear
+	})
+	must(t, err)
+	t.Cleanup(d.kafka.Kill)
+	for _, role := range roles {
+		d.processes[role] = d.start(role)
+	}
+	d.load = startLoad(t, d.processes["gateway"])
+	d.flows("its start")
+	return d
+}
+
+func (d *deployment) start(role string) *process {
+	d.t.Helper()
+	servers := []string{"--roles", role, "--kafka", d.kafkaLink.Addr(), "--redis", "redis://" + d.redisLink.Addr()}
+	return up(d.t, slices.Concat(servers, d.flags)...)
+}
+
+// TestFaultsOnRealServers goes through every fault three times, or once with -short.
+// Nothing but a process that the test itself has ended is ever started again.
+func TestFaultsOnRealServers(t *testing.T) {
+	d, passes := deploy(t), 3
+	if testing.Short() {
+		passes = 1
+	}
+	for range passes {
+		d.flows("no fault")
+		for _, role := range roles {
+			d.kill(role)
+		}
+		for _, role := range []string{"router", "matcher", "reconciler"} {
+			d.freeze(role)
+		}
+		d.scaleMatchers()
+		d.flushRedis()
+		d.restartRedis()
+		d.cutRedis()
+		d.cutKafka()
+		d.freezeKafka()
+		d.restartKafka()
+	}
+	d.judge(d.kafka.Addr)
+	for role, p := range d.processes {
+		if !p.Stop() {
+			t.Errorf("the %s did not stop cleanly", role)
+		}
+	}
+}
+
+// kill starts the role again at once, as a supervisor would.
+func (d *deployment) kill(role string) {
+	since := time.Now()
+	d.processes[role].Kill()
+	must(d.t, d.processes[role].Start(d.t.Context()))
+	d.recovers("kill -9 of the "+role, since)
+}
+
+// freeze leaves the market to the thawed process in the end, to show that it is whole.
+func (d *deployment) freeze(role string) {
+	since := time.Now()
+	d.processes[role].Signal(syscall.SIGSTOP)
+	standby := d.start(role)
+	d.recovers("the "+role+" frozen", since)
+	d.processes[role].Signal(syscall.SIGCONT)
+	d.flows("the " + role + " thawed")
+	d.flows("the " + role + " thawed a while ago")
+	standby.Stop()
+	d.flows("the standby " + role + " stopped")
+}
+
+func (d *deployment) scaleMatchers() {
+	since := time.Now()
+	more := []*process{d.start("matcher"), d.start("matcher")}
+	for _, p := range more {
+		testservers.Await(d.t, "a new matcher has solved a round", func() bool {
+			_, metrics := p.request(d.t.Context(), http.MethodGet, "/metrics", "")
+			return strings.Contains(metrics, `phase="solve"`)
+		})
+	}
+	d.recovers("matchers from 1 to 3", since)
+	since = time.Now()
+	for _, p := range more {
+		p.Stop()
+	}
+	d.recovers("matchers from 3 to 1", since)
+}
+
+func (d *deployment) flushRedis() {
+	client := redis.NewClient(&redis.Options{Addr: d.redis.Addr})
+	defer client.Close()
+	since := time.Now()
+	must(d.t, client.FlushAll(d.t.Context()).Err())
+	d.awaitRedisFilled()
+	d.recovers("FLUSHALL", since)
+}
+
+func (d *deployment) restartRedis() {
+	since := time.Now()
+	d.redis.Kill()
+	must(d.t, d.redis.Start(d.t.Context()))
+	d.awaitRedisFilled()
+	d.recovers("kill -9 of Redis", since)
+}
+
+func (d *deployment) awaitRedisFilled() {
+	client := redis.NewClient(&redis.Options{Addr: d.redis.Addr})
+	defer client.Close()
+	testservers.Await(d.t, "Redis has every shard again", func() bool {
+		return len(client.Keys(d.t.Context(), "muster:*:state").Val()) == 4
+	})
+}
+
+func (d *deployment) cutRedis() {
+	d.redisLink.Block()
+	d.expectNotReady("matcher", "redis", "kafka")
+	d.redisLink.Unblock()
+	d.recovers("connections to Redis cut, from their return", time.Now())
+}
+
+func (d *deployment) cutKafka() {
+	d.kafkaLink.Block()
+	for _, role := range roles {
+		d.expectNotReady(role, "kafka", "redis")
+	}
+	d.expectPostRefused()
+	d.kafkaLink.Unblock()
+	d.recovers("connections to Kafka cut, from their return", time.Now())
+}
+
+// freezeKafka leaves the connections open and silent, until requests have timed out.
+// The broker then finds their writes waiting, beside the retries.
+func (d *deployment) freezeKafka() {
+	d.kafka.Signal(syscall.SIGSTOP)
+	d.expectNotReady("gateway", "kafka", "redis")
+	d.expectPostRefused()
+	d.kafka.Signal(syscall.SIGCONT)
+	d.recovers("the broker frozen, from its return", time.Now())
+}
+
+func (d *deployment) expectPostRefused() {
+	event := `{"type":"worker_left","id":"nobody"}`
+	if status, reply := d.processes["gateway"].request(d.t.Context(), http.MethodPost, "/v1/events", event); status != http.StatusServiceUnavailable {
+		d.t.Errorf("with Kafka away, the gateway answered %d: %s", status, reply)
+	}
+}
+
+func (d *deployment) restartKafka() {
+	d.kafka.Kill()
+	must(d.t, d.kafka.Start(d.t.Context()))
+	d.recovers("kill -9 of the broker, from its return", time.Now())
+}
+
+// expectNotReady wants /readyz to blame one server and not the other, while /healthz stays content.
+func (d *deployment) expectNotReady(role, away, present string) {
+	var reply string
+	testservers.Await(d.t, "the "+role+" is not ready", func() (done bool) {
+		var status int
+		status, reply = d.processes[role].request(d.t.Context(), http.MethodGet, "/readyz", "")
+		return status == http.StatusServiceUnavailable
+	})
+	if !strings.Contains(reply, away) || strings.Contains(reply, present) {
+		d.t.Errorf("with %s away, the %s's /readyz says %s", away, role, reply)
+	}
+	if status, reply := d.processes[role].request(d.t.Context(), http.MethodGet, "/healthz", ""); status != http.StatusOK {
+		d.t.Errorf("with %s away, the %s's /healthz gives %d: %s", away, role, status, reply)
+	}
+}
+
+func TestKillingTheEmbeddedBinary(t *testing.T) {
+	r, broker, kills := newTrial(t), daemon.FreeAddr(), 10
+	if testing.Short() {
+		kills = 3
+	}
+	p := up(t, append(r.flags, "--data-dir", t.TempDir(), "--kafka-listen", broker)...)
+	r.load = startLoad(t, p)
+	r.flows("its start")
+	for range kills {
+		r.flows("no fault")
+		since := time.Now()
+		p.Kill()
+		must(t, p.Start(t.Context()))
+		r.recovers("kill -9 of the embedded binary", since)
+	}
+	r.judge(broker)
+}
