@@ -15,6 +15,11 @@ import (
 // Number reads a number with either decimal mark, with or without groups of
 // thousands and a currency sign. It fits schemas.Parser.
 func (r *Reader) Number(field, text string) (float64, error) {
+	if isPlain(text) {
+		if n, err := strconv.ParseFloat(text, 64); err == nil {
+			return n, nil
+		}
+	}
 	digits := bare(text)
 	point, asPoint := withMark(digits, '.')
 	comma, asComma := withMark(digits, ',')
@@ -30,6 +35,12 @@ func (r *Reader) Number(field, text string) (float64, error) {
 		return seconds, nil
 	}
 	return 0, fmt.Errorf("%s is not a number", words.Quote(text))
+}
+
+// isPlain tells most numbers quickly: digits, and a point that cannot mark thousands.
+func isPlain(text string) bool {
+	whole, fraction, marked := strings.Cut(strings.TrimPrefix(text, "-"), ".")
+	return allDigits(whole) && (!marked || len(fraction) != 3 && allDigits(fraction))
 }
 
 // settleNumber chooses between the two readings of 1.234 or 1,234.

@@ -123,6 +123,9 @@ func isCompactDate(text string) bool {
 
 // maySerial tells the serial dates of the years 2000 to 2099.
 func maySerial(text string) bool {
+	if len(text) > 5 && allDigits(text) {
+		return false
+	}
 	days, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
 	return err == nil && days >= 36526 && days < 73051
 }

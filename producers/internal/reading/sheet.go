@@ -2,6 +2,7 @@ package reading
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -27,12 +28,13 @@ func (f *File) findSheet(layout Layout) (*sheet, error) {
 	}
 	var best *sheet
 	var others []string
-	var firstErr error
+	var unclosed error
 	for _, s := range sheets {
 		var stopped table.Row
-		// With the wrong separator, quotes may not pair; that is no fault of the file.
-		if s.header, stopped, err = table.FindHeader(s.rows, layout.Rate); err != nil {
-			firstErr = cmp.Or(firstErr, f.At(stopped.Line, err))
+		if s.header, stopped, err = table.FindHeader(s.rows, layout.Rate); errors.Is(err, table.ErrUnclosed) {
+			unclosed = cmp.Or(unclosed, f.At(stopped.Line, err))
+		} else if err != nil {
+			return nil, f.At(stopped.Line, err)
 		}
 		if s.header.Enough && s.name != "" {
 			others = append(others, words.Quote(s.name))
@@ -41,8 +43,8 @@ func (f *File) findSheet(layout Layout) (*sheet, error) {
 			best = s
 		}
 	}
-	if best == nil || !best.header.Enough && firstErr != nil {
-		return nil, firstErr
+	if best == nil || !best.header.Enough && unclosed != nil {
+		return nil, unclosed
 	}
 	if len(others) > 1 {
 		f.warn(0, fmt.Sprintf("only the sheet %s is read, of %s; choose another with --sheet", words.Quote(best.name), strings.Join(others, ", ")))

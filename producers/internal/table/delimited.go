@@ -12,7 +12,8 @@ import (
 const Separators = ",;\t|"
 
 var (
-	errUnclosed   = errors.New("a quote opens in this row and is not closed")
+	// ErrUnclosed ends a table. With another separator the quotes may pair.
+	ErrUnclosed   = errors.New("a quote opens in this row and is not closed")
 	errAfterQuote = errors.New(`text follows a closing quote; write a quote inside quotes as ""`)
 )
 
@@ -49,6 +50,9 @@ type delimited struct {
 
 func (d *delimited) row() (Row, error) {
 	line, err := d.lines.Next()
+	for err == nil && (line[0] == '\n' || line[0] == '\r') {
+		line, err = d.lines.Next()
+	}
 	row := Row{Line: d.lines.Number}
 	if errors.Is(err, ErrLong) {
 		return Row{Line: row.Line, Err: err}, nil
@@ -62,7 +66,7 @@ func (d *delimited) row() (Row, error) {
 		if errors.Is(err, errAfterQuote) && d.lines.Number == row.Line {
 			return Row{Line: row.Line, Err: err}, nil
 		} else if errors.Is(err, errAfterQuote) {
-			err = errUnclosed // it has swallowed other rows, so it cannot be skipped as one
+			err = ErrUnclosed // it has swallowed other rows, so it cannot be skipped as one
 		}
 		if err != nil {
 			return row, err
@@ -119,7 +123,7 @@ func (d *delimited) quoted() (string, error) {
 		default:
 			line, err := d.lines.Next()
 			if d.size += len(line); errors.Is(err, io.EOF) || errors.Is(err, ErrLong) || d.size > schemas.MaxEventBytes {
-				return "", errUnclosed
+				return "", ErrUnclosed
 			} else if err != nil {
 				return "", err
 			}

@@ -43,11 +43,11 @@ func TestDelimited(t *testing.T) {
 		"\"a\r\nb\",5\" pipe\nc":            `1 ["a\r\nb" "5\" pipe"]` + "\n" + `3 ["c"]`,
 		"```csv\na\x00\n```":                `2 ["a"]`,
 		"\"a\"b\nc":                         "1 bad: " + errAfterQuote.Error() + "\n" + `2 ["c"]`,
-		"a\n\"b\nc\n":                       `1 ["a"]` + "\n2 stop: " + errUnclosed.Error(),
-		"\"a\nb\n\"c\"\nd":                  "1 stop: " + errUnclosed.Error(),
+		"a\n\"b\nc\n":                       `1 ["a"]` + "\n2 stop: " + ErrUnclosed.Error(),
+		"\"a\nb\n\"c\"\nd":                  "1 stop: " + ErrUnclosed.Error(),
 		long + "\nb":                        "1 bad: " + ErrLong.Error() + "\n" + `2 ["b"]`,
 		strings.Repeat(",", 5000) + "a\nb":  "1 bad: " + errWide.Error() + "\n" + `2 ["b"]`,
-		`"` + strings.Repeat("ab\n", 1<<18): "1 stop: " + errUnclosed.Error(),
+		`"` + strings.Repeat("ab\n", 1<<18): "1 stop: " + ErrUnclosed.Error(),
 	} {
 		if got := show(commas(text)); got != want {
 			t.Errorf("%.40q gave\n%.200s\nwant\n%s", text, got, want)

@@ -27,7 +27,11 @@ func (w *Workbook) elements(name string, visit func(*part, xml.StartElement) err
 		return fmt.Errorf("a damaged workbook: %w", err)
 	}
 	defer file.Close()
-	p := &part{in: bufio.NewReader(&Unpacked{From: file, PackedBytes: func() int64 { return w.size }})}
+	// The zip reader holds a part to the size that it declares.
+	if info, err := file.Stat(); err == nil && (info.Size() < 0 || outOfProportion(info.Size(), w.size)) {
+		return errExpansion
+	}
+	p := &part{in: bufio.NewReader(file)}
 	p.decoder = xml.NewDecoder(p)
 	for {
 		token, err := p.token()
