@@ -4,8 +4,13 @@ package stream_test
 
 import (
 	"crypto/tls"
+	"errors"
 	"testing"
+	"time"
 
+	"github.com/segmentio/kafka-go"
+
+	"github.com/muster-dispatch/muster/internal/testservers"
 	"github.com/muster-dispatch/muster/internal/testservers/daemon"
 	"github.com/muster-dispatch/muster/internal/tlsfiles"
 	"github.com/muster-dispatch/muster/pipeline/stream"
@@ -25,7 +30,9 @@ func TestTLSAndSASLOnApacheKafka(t *testing.T) {
 			{Name: "BARE", Protocol: "SASL_PLAINTEXT", Addr: bare},
 		},
 		Properties: map[string]string{
-			"ssl.keystore.type": "PEM", "ssl.keystore.location": files.KeyAndCert,
+			"authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+			"super.users":           "User:ANONYMOUS;User:CN=muster test",
+			"ssl.keystore.type":     "PEM", "ssl.keystore.location": files.KeyAndCert,
 			"ssl.truststore.type": "PEM", "ssl.truststore.location": files.CA,
 			"listener.name.mutual.ssl.client.auth":               "required",
 			"listener.name.login.sasl.enabled.mechanisms":        "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512",
@@ -42,6 +49,7 @@ func TestTLSAndSASLOnApacheKafka(t *testing.T) {
 	})
 	must(t, err)
 	t.Cleanup(broker.Kill)
+	grantRights(t, broker.Addr)
 
 	trusting, err := tlsfiles.Load(files.CA, "", "")
 	must(t, err)
@@ -66,13 +74,20 @@ func TestTLSAndSASLOnApacheKafka(t *testing.T) {
 			log, err := stream.Dial(t.Context(), c)
 			must(t, err)
 			t.Cleanup(log.Close)
-			f := &fixture{t: t, log: log, topic: name, group: name}
-			must(t, log.Ensure(t.Context(), stream.Topic{Name: name, Partitions: 1}))
+			f := &fixture{t: t, log: log, topic: "muster.test." + name, group: "muster.test." + name}
+			must(t, log.Ensure(t.Context(), stream.Topic{Name: f.topic, Partitions: 1, Retention: time.Hour}))
 			f.append("a")
 			f.expect(0, "a")
 			member := f.shareOn(log)
 			member.await(t, 1, 1)
 			must(t, member.claim(0).Commit(t.Context(), stream.Position{Offset: 1}))
+			if at, _, err := log.Committed(t.Context(), f.group, f.topic, 0); at.Offset != 1 || err != nil {
+				t.Errorf("the group is at %d, %v", at.Offset, err)
+			}
+			err = log.Ensure(t.Context(), stream.Topic{Name: "muster.other." + name, Partitions: 1})
+			if c.SASL.User != "" && !errors.Is(err, kafka.TopicAuthorizationFailed) {
+				t.Errorf("in another market: got %v", err)
+			}
 		})
 	}
 
@@ -84,4 +99,31 @@ func TestTLSAndSASLOnApacheKafka(t *testing.T) {
 	expectRefusal(t, config(mutual, trusting, "", ""), "certificate")
 	expectRefusal(t, config(mutual, nil, "", ""), "plain text")
 	expectRefusal(t, config(broker.Addr, trusting, "", ""), "takes TLS")
+}
+
+// grantRights gives the SASL user what the operations page lists, and no more.
+func grantRights(t *testing.T, broker string) {
+	t.Helper()
+	allow := func(resource kafka.ResourceType, operation kafka.ACLOperationType) kafka.ACLEntry {
+		return kafka.ACLEntry{
+			Principal: "User:me", Host: "*", PermissionType: kafka.ACLPermissionTypeAllow, Operation: operation,
+			ResourceType: resource, ResourceName: "muster.test.", ResourcePatternType: kafka.PatternTypePrefixed,
+		}
+	}
+	transport := &kafka.Transport{}
+	defer transport.CloseIdleConnections()
+	admin := &kafka.Client{Addr: kafka.TCP(broker), Transport: transport}
+	granted, err := admin.CreateACLs(t.Context(), &kafka.CreateACLsRequest{ACLs: []kafka.ACLEntry{
+		allow(kafka.ResourceTypeTopic, kafka.ACLOperationTypeCreate), allow(kafka.ResourceTypeTopic, kafka.ACLOperationTypeRead),
+		allow(kafka.ResourceTypeTopic, kafka.ACLOperationTypeWrite), allow(kafka.ResourceTypeGroup, kafka.ACLOperationTypeRead),
+	}})
+	must(t, err)
+	must(t, errors.Join(granted.Errors...))
+	testservers.Await(t, "the broker knows the rights", func() bool {
+		known, err := admin.DescribeACLs(t.Context(), &kafka.DescribeACLsRequest{Filter: kafka.ACLFilter{
+			ResourceTypeFilter: kafka.ResourceTypeAny, ResourcePatternTypeFilter: kafka.PatternTypeAny,
+			Operation: kafka.ACLOperationTypeAny, PermissionType: kafka.ACLPermissionTypeAny,
+		}})
+		return err == nil && len(known.Resources) == 2
+	})
 }
