@@ -15,6 +15,9 @@ const (
 	farTimes   = 1.2
 )
 
+// timingNoise is how far two timings must differ for one to be called faster.
+const timingNoise = 0.1
+
 type measure struct {
 	name string
 	of   func(*compare.Figures) float64
@@ -40,8 +43,14 @@ func above(says string, m measure, subject string, rivals ...string) claim {
 	return claim{says, m, subject, rivals, slices.Max[[]float64], "> 1", func(r float64) bool { return r > 1 }}
 }
 
-func below(says string, m measure, subject string, rivals ...string) claim {
-	return claim{says, m, subject, rivals, slices.Min[[]float64], "< 1", func(r float64) bool { return r < 1 }}
+func faster(says, subject string, rivals ...string) claim {
+	const most = 1 - timingNoise
+	return claim{says, cpu, subject, rivals, slices.Min[[]float64], fmt.Sprintf("< %v", most), func(r float64) bool { return r < most }}
+}
+
+func slower(says, subject string, rivals ...string) claim {
+	const least = 1 + timingNoise
+	return claim{says, cpu, subject, rivals, slices.Max[[]float64], fmt.Sprintf("> %v", least), func(r float64) bool { return r > least }}
 }
 
 func farAbove(says string, m measure, subject string, rivals ...string) claim {

@@ -7,8 +7,8 @@ import (
 
 func TestVerdicts(t *testing.T) {
 	trials := []trial{
-		{"a": {Utility: 100}, "b": {Utility: 50}, "c": {Utility: 98}},
-		{"a": {Utility: 100}, "b": {Utility: 80}, "c": {Utility: 100}},
+		{"a": {Utility: 100, CPUS: 2}, "b": {Utility: 50, CPUS: 1}, "c": {Utility: 98, CPUS: 1.9}},
+		{"a": {Utility: 100, CPUS: 2}, "b": {Utility: 80, CPUS: 1}, "c": {Utility: 100, CPUS: 2}},
 	}
 	for _, c := range []struct {
 		claim
@@ -16,7 +16,9 @@ func TestVerdicts(t *testing.T) {
 	}{
 		{above("beats one", utility, "a", "b"), "yes"},
 		{above("a tie is not above", utility, "a", "b", "c"), "**on 1 of 2 seeds**"},
-		{below("is the least", utility, "c", "a", "b"), "**no**"},
+		{faster("clearly", "b", "a"), "yes"},
+		{faster("within the noise", "c", "a"), "**no**"},
+		{slower("than only one", "a", "b", "c"), "**no**"},
 		{near("close", utility, "c", "a"), "yes"},
 		{near("not close", utility, "b", "a"), "**no**"},
 		{farAbove("a narrow lead", utility, "a", "c"), "**no**"},

@@ -36,9 +36,9 @@ func msscStudy() study {
 			above("ADAPTIVE scores above GREEDY", utility, "adaptive", "greedy"),
 			near("ADAPTIVE scores much as g-D&C does", utility, "adaptive", "gdc"),
 			farAbove("GREEDY scores much better than RANDOM", utility, "greedy", "random"),
-			below("RANDOM is the fastest", cpu, "random", "greedy", "gdc", "adaptive"),
-			above("g-D&C is the slowest", cpu, "gdc", "greedy", "adaptive", "random"),
-			above("ADAPTIVE is slower than GREEDY", cpu, "adaptive", "greedy"),
+			faster("RANDOM is the fastest", "random", "greedy", "gdc", "adaptive"),
+			slower("g-D&C is the slowest", "gdc", "greedy", "adaptive", "random"),
+			slower("ADAPTIVE is slower than GREEDY", "adaptive", "greedy"),
 		},
 	}
 }
@@ -55,7 +55,7 @@ func omataStudy() study {
 		claims: []claim{
 			farAbove("Online-Greedy earns a lot more than Baseline", utility, "online-greedy", "arrival-order"),
 			above("Online-Exact earns more than Baseline", utility, "online-exact", "arrival-order"),
-			below("Online-Greedy is faster than Baseline", cpu, "online-greedy", "arrival-order"),
+			faster("Online-Greedy is faster than Baseline", "online-greedy", "arrival-order"),
 		},
 	}
 }
@@ -95,24 +95,26 @@ func dascStudy() study {
 			above("G&G assigns the most", utility, "dasc-gg", "dasc-greedy", "dasc-game", "dasc-gt"),
 			near("GT assigns about as many as Game", utility, "dasc-gt", "dasc-game"),
 			near("Greedy assigns about as many as G&G", utility, "dasc-greedy", "dasc-gg"),
-			below("Greedy is faster than the three games", cpu, "dasc-greedy", "dasc-game", "dasc-gt", "dasc-gg"),
-			below("GT is faster than Game", cpu, "dasc-gt", "dasc-game"),
-			above("G&G is the slowest", cpu, "dasc-gg", "dasc-greedy", "dasc-game", "dasc-gt"),
+			faster("Greedy is faster than the three games", "dasc-greedy", "dasc-game", "dasc-gt", "dasc-gg"),
+			faster("GT is faster than Game", "dasc-gt", "dasc-game"),
+			slower("G&G is the slowest", "dasc-gg", "dasc-greedy", "dasc-game", "dasc-gt"),
 		},
 	}
 }
 
-// In one batch, so that the search's answer is the optimum.
+// In one batch, so that the search's answer is the optimum; and with time to
+// cross the area, since at the default waits so few workers reach almost nothing.
 func smallDASCStudy() study {
 	return study{
 		name: "DA-SC, small",
 		command: "--generate dasc --set tasks=40 --set workers=20 --set skills=10 --set worker-skills=1-3 " +
-			"--set prerequisites=0-8 --set span=0 --round 2m --dependencies assigned",
+			"--set prerequisites=0-8 --set span=0 --set wait-minutes=120 --round 2m --dependencies assigned",
 		round: 2 * time.Minute, dependencies: model.AfterAssigned,
 		workload: func(seed uint64) generate.Workload {
 			p := generate.DefaultDASC()
 			p.Seed, p.Tasks, p.Workers, p.Skills, p.Span = seed, 40, 20, 10, 0
 			p.WorkerSkills.Max, p.Dependencies.Max = 3, 8
+			p.WaitMinutes = generate.Range{Min: 120, Max: 120}
 			return p
 		},
 		algorithms: []string{"dasc-exact", "dasc-greedy", "dasc-gg", "closest"},
@@ -134,7 +136,7 @@ func totpStudy() study {
 		algorithms: []string{"rsp", "scup"},
 		claims: []claim{
 			farAbove("SCUP earns much more than RSP", utility, "scup", "rsp"),
-			below("SCUP is faster than RSP", cpu, "scup", "rsp"),
+			faster("SCUP is faster than RSP", "scup", "rsp"),
 		},
 	}
 }
@@ -152,7 +154,7 @@ func mwatpStudy() study {
 			above("Fast-Planning earns more than Delay-Planning", utility, "fast-planning", "delay-planning"),
 			above("Fast-Planning earns more than both baselines", utility, "fast-planning", "nnh", "gmcs"),
 			above("Delay-Planning earns more than both baselines", utility, "delay-planning", "nnh", "gmcs"),
-			below("Delay-Planning is the fastest", cpu, "delay-planning", "fast-planning", "nnh", "gmcs"),
+			faster("Delay-Planning is the fastest", "delay-planning", "fast-planning", "nnh", "gmcs"),
 		},
 	}
 }
