@@ -14,8 +14,8 @@ import (
 // windows, prerequisites, preferences, shifts, position reports, raised budgets,
 // cancellations, declines and completions.
 //
-// The events do not know a market's decisions. A decline names the nearest
-// worker with the skill, who may not have the task; a completion comes when the
+// The events do not know a market's decisions. A task is declined by its three
+// cheapest workers in turn, none of whom may have it; a completion comes when the
 // work would usually end; a worker that reports follows a path of its own.
 //
 // Memory follows the workers on duty and the orders under way.

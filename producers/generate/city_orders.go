@@ -64,8 +64,9 @@ func (day *cityDay) followUp(d dice, task schemas.Event, site spot, usualEnd tim
 		day.schedule(schemas.Event{Type: schemas.TaskCancelled, ID: task.ID, Time: soon}, nil)
 		return
 	case d.chance(day.Declined):
-		if s := day.nearestWith(task.Task.Skills, site); s != nil {
-			day.schedule(schemas.Event{Type: schemas.TaskDeclined, ID: task.ID, Time: soon, DeclinedBy: s.id}, nil)
+		for _, worker := range day.cheapestFor(task.Task.Skills, site) {
+			day.schedule(schemas.Event{Type: schemas.TaskDeclined, ID: task.ID, Time: soon, DeclinedBy: worker}, nil)
+			soon = day.later(soon, time.Minute)
 		}
 	case d.chance(0.02):
 		raised := *task.Task

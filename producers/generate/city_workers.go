@@ -1,6 +1,7 @@
 package generate
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -103,14 +104,33 @@ func (s *shift) drift(city streets, elapsed time.Duration) {
 	}
 }
 
-// nearestWith gives the worker on duty who is likeliest to get a task, or nil.
-func (day *cityDay) nearestWith(skills []string, site spot) *shift {
-	var nearest *shift
+// cheapestFor gives the few workers on duty who are likeliest to get a task: those
+// in reach who would be paid least for its first skill.
+func (day *cityDay) cheapestFor(skills []string, site spot) []string {
+	const few = 3
+	type offer struct {
+		worker string
+		pay    float64
+	}
+	var offers []offer
 	for _, s := range day.onDuty {
-		able := len(skills) == 0 || slices.Contains(s.terms.Skills, skills[0])
-		if able && (nearest == nil || s.at.kmTo(site) < nearest.at.kmTo(site)) {
-			nearest = s
+		km := s.at.kmTo(site)
+		if km > s.terms.RadiusKm.Value || len(skills) > 0 && !slices.Contains(s.terms.Skills, skills[0]) {
+			continue
+		}
+		pay := float64(km * s.terms.CostPerKm.Value.Float())
+		for _, fee := range s.terms.Fees {
+			if len(skills) > 0 && fee.Key == skills[0] {
+				pay += fee.Value.Float()
+			}
+		}
+		if i, _ := slices.BinarySearchFunc(offers, pay, func(o offer, pay float64) int { return cmp.Compare(o.pay, pay) }); i < few {
+			offers = slices.Insert(offers[:min(len(offers), few-1)], i, offer{s.id, pay})
 		}
 	}
-	return nearest
+	var workers []string
+	for _, o := range offers {
+		workers = append(workers, o.worker)
+	}
+	return workers
 }

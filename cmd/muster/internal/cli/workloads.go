@@ -51,7 +51,7 @@ func bindCity(f *pflag.FlagSet) generate.Workload {
 	f.Float64Var(&p.Reporting, "reporting", p.Reporting, "share of workers that report their position")
 	f.DurationVar(&p.ReportEvery, "report-every", p.ReportEvery, "time between a worker's position reports")
 	f.Float64Var(&p.Cancelled, "cancelled", p.Cancelled, "share of tasks that are cancelled")
-	f.Float64Var(&p.Declined, "declined", p.Declined, "share of tasks that the nearest able worker declines")
+	f.Float64Var(&p.Declined, "declined", p.Declined, "share of tasks that their three cheapest workers decline")
 	f.Float64Var(&p.Completed, "completed", p.Completed, "share of tasks whose completion is reported")
 	f.Float64Var(&p.Pace, "pace", p.Pace, "make everything this many times as fast")
 	return &p
