@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -33,5 +34,25 @@ func TestSignalStopsCleanly(t *testing.T) {
 		if status := muster.ProcessState.ExitCode(); status != exitFailed || stderr.String() != "muster: interrupted\n" || files() != 0 {
 			t.Errorf("after %v: status %d, %d files left, and it said %q", signal, status, files(), stderr.String())
 		}
+	}
+}
+
+func TestSecondSignalDoesNotWait(t *testing.T) {
+	var stderr strings.Builder
+	muster := exec.CommandContext(t.Context(), "muster", "generate", "mwatp")
+	muster.Stderr = &stderr
+	stdout, err := muster.StdoutPipe()
+	if err == nil {
+		err = muster.Start()
+	}
+	if err == nil { // Nobody reads on, so muster is stuck writing to a full pipe.
+		_, err = stdout.Read(make([]byte, 1))
+	}
+	if err = errors.Join(err, muster.Process.Signal(os.Interrupt), muster.Process.Signal(syscall.SIGTERM)); err != nil {
+		t.Fatal(err)
+	}
+	_ = muster.Wait()
+	if status := muster.ProcessState.ExitCode(); status != exitFailed || !strings.Contains(stderr.String(), "not waiting") {
+		t.Errorf("status %d, and it said %q", status, stderr.String())
 	}
 }
