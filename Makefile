@@ -70,6 +70,10 @@ dist-%:
 	tar -C dist -czf dist/$(NAME).tar.gz $(NAME)
 	rm -r dist/$(NAME)
 
+.PHONY: docs
+docs: ## rewrite the reference in docs/commands.md from the help
+	UPDATE=1 go test -count 1 -run TestReferenceMatchesTheCommands ./cmd/muster/internal/cli
+
 .PHONY: papers
 papers: ## rerun each paper's main comparison and judge its claims; SEEDS=N, PAPER=name
 	@go run ./bench/papers -seeds $(or $(SEEDS),5) -only '$(PAPER)'

@@ -18,7 +18,7 @@ import (
 // addSettingsFlags binds a flag to each field of s. What s holds are the
 // defaults. Call checkSettings once the flags are parsed.
 func addSettingsFlags(f *pflag.FlagSet, s *model.Settings) {
-	f.Var((*algorithmValue)(&s.Algorithm), "algorithm", "how crews are formed; see the list above")
+	f.Var((*algorithmValue)(&s.Algorithm), "algorithm", "the algorithm that forms the crews")
 	addTuningFlags(f, s)
 }
 
