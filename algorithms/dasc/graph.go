@@ -50,7 +50,7 @@ func newGraph(r *model.Round) *graph {
 	for _, t := range backlog.Tasks(r) {
 		g.visit(t)
 	}
-	for i := 0; i < len(g.tasks); i++ {
+	for i := 0; i < len(g.tasks); i++ { //nolint:intrange // visit appends to the list
 		for _, t := range r.Dependents(g.tasks[i].ID) {
 			g.visit(t)
 		}

@@ -10,6 +10,7 @@ type crew struct {
 	*cover.Crew
 	task    *task
 	numbers []int32 // the members' places in graph.workers
+	first   int     // the task's pairs before this one are with settled workers
 }
 
 func newCrew(t *task) *crew { return &crew{Crew: cover.NewCrew(t.Task), task: t} }
@@ -62,12 +63,14 @@ func (g *graph) inTime(c *crew, p pair) bool {
 func (g *graph) join(c *crew, b bid) {
 	c.Join(g.candidate(c, b.pair))
 	c.numbers = append(c.numbers, b.worker)
-	g.workers[b.worker].busy = true
+	for _, n := range c.numbers {
+		g.workers[n].busy, g.workers[n].settled = true, c.Complete()
+	}
 }
 
 // release frees a crew's members for other crews.
 func (g *graph) release(c *crew) {
 	for _, n := range c.numbers {
-		g.workers[n].busy = false
+		g.workers[n].busy, g.workers[n].settled = false, false
 	}
 }

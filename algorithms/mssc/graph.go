@@ -26,7 +26,8 @@ type graph struct {
 
 type worker struct {
 	*model.Worker
-	busy bool // in a crew
+	busy    bool // in a crew
+	settled bool // in a complete one, which will not release it
 }
 
 type task struct {

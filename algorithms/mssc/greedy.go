@@ -13,7 +13,7 @@ import (
 // scans again only when a worker that mattered to its last scan is taken or released.
 type greedyRun struct {
 	*graph
-	ranking  *queue.Queue[offer]
+	ranking  *queue.Queue[*offer]
 	stale    *queue.Queue[*entrant]
 	watchers map[int32][]*entrant // by worker
 }
@@ -23,24 +23,23 @@ type entrant struct {
 	*crew
 	order   int    // by id
 	watched []bool // by pair: it is among that worker's watchers
-	scans   int
+	next    bid    // its best pair
+	queued  *offer // its one valid entry in the ranking
 	stale   bool
 	out     bool // complete or pruned
 }
 
-// offer is a task's best pair at one scan.
+// offer ranks a task by the score increase of its best pair.
 type offer struct {
 	*entrant
-	bid      bid
-	increase model.Money
-	scan     int
+	score model.Money
 }
 
 // greedy is Fig. 3, for tasks in order of id. It leaves every worker free, for the next subproblem.
 func (g *graph) greedy(tasks []*task) *draft.Draft {
 	run := greedyRun{
 		graph:    g,
-		ranking:  queue.New(func(a, b offer) int { return cmp.Or(cmp.Compare(b.increase, a.increase), a.order-b.order) }),
+		ranking:  queue.New(func(a, b *offer) int { return cmp.Or(cmp.Compare(b.score, a.score), a.order-b.order) }),
 		stale:    queue.New(func(a, b *entrant) int { return a.order - b.order }),
 		watchers: map[int32][]*entrant{},
 	}
@@ -50,8 +49,9 @@ func (g *graph) greedy(tasks []*task) *draft.Draft {
 		run.touch(&entrant{crew: crews[i], order: i, watched: make([]bool, len(t.pairs))})
 	}
 	for run.refresh(); run.ranking.Len() > 0; run.refresh() { // line 3
-		if o := run.ranking.Pop(); o.scan == o.scans {
-			run.accept(o)
+		if o := run.ranking.Pop(); o == o.queued {
+			o.queued = nil
+			run.accept(o.entrant)
 		}
 	}
 	for _, c := range crews {
@@ -64,32 +64,36 @@ func (g *graph) greedy(tasks []*task) *draft.Draft {
 func (run *greedyRun) refresh() {
 	for run.stale.Len() > 0 {
 		e := run.stale.Pop()
-		e.stale, e.scans = false, e.scans+1
+		e.stale = false
 		candidates := run.candidates(e.crew, func(i int) { run.watch(e, i) })
-		if b, found := run.best(e.crew, candidates, func(a, b bid) int { return cmp.Compare(e.increase(a), e.increase(b)) }); found {
-			run.ranking.Push(offer{e, b, e.increase(b), e.scans})
-		} else {
+		b, found := run.best(e.crew, candidates, func(a, b bid) int { return cmp.Compare(e.increase(a), e.increase(b)) })
+		if !found {
 			run.prune(e)
+			continue
+		}
+		if e.next = b; e.queued == nil || e.queued.score != e.increase(b) {
+			e.queued = &offer{e, e.increase(b)}
+			run.ranking.Push(e.queued)
 		}
 	}
 }
 
 // accept is lines 15 and 16. The test of line 10 waits until here, when the task is about to take a worker.
-func (run *greedyRun) accept(o offer) {
-	if o.outOfReach(run.candidates(o.crew, nil)) {
-		run.prune(o.entrant)
+func (run *greedyRun) accept(e *entrant) {
+	if e.outOfReach(run.candidates(e.crew, nil)) {
+		run.prune(e)
 		return
 	}
-	run.join(o.crew, o.bid)
-	o.out = o.Complete()
-	run.alert(o.bid.worker) // the task itself is among the watchers
+	run.join(e.crew, e.next)
+	e.out = e.Complete()
+	run.alert(e.next.worker) // the task itself is among the watchers
 }
 
 // prune is line 14. The members that the task had are free again.
 func (run *greedyRun) prune(e *entrant) {
-	e.out = true
+	e.out, e.queued = true, nil
 	run.release(e.crew)
-	for _, n := range e.crew.numbers {
+	for _, n := range e.numbers {
 		run.alert(n)
 	}
 }

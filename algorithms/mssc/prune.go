@@ -23,9 +23,14 @@ func (g *graph) candidates(c *crew, watch func(index int)) []bid {
 	t := c.task
 	kept := g.scratch.bids[:0]
 	// Pairs come cheapest first, so what prunes one also prunes the later ones with its kit.
-	pruned := append(g.scratch.pruned[:0], make([]bool, len(t.kits))...)
+	pruned := slices.Grow(g.scratch.pruned[:0], len(t.kits))[:len(t.kits)]
+	clear(pruned)
 	kitsLeft := len(t.kits)
-	for i, p := range t.pairs {
+	for c.first < len(t.pairs) && g.workers[t.pairs[c.first].worker].settled {
+		c.first++
+	}
+	for i := c.first; i < len(t.pairs); i++ {
+		p := t.pairs[i]
 		if kitsLeft == 0 || p.travel > c.budget() { // Lemma 3
 			break
 		}
