@@ -3,40 +3,76 @@ package routes
 // annealing is a run of ruin and recreate over a search's solution.
 type annealing struct {
 	*search
-	kept, best *solution
-	unsaved    changes // between kept and best
-	keptScore  score
-	bestScore  score
-	seeds      []int32
+	effort
+	steerKm float64 // at the start: a price on distance that leaves routes room for more
+
+	kept      *solution // as it was before the step under way
+	keptScore score
+	best      *solution // nil in a lane
+	bestScore score
+	unsaved   changes // between kept and best
 }
 
-// mood is how a step is judged.
-type mood struct {
-	heat  float64 // about the most that a step may lose and be kept
-	perKm float64 // a price on distance that steers toward routes with room
+// improve anneals the solution, and leaves the search at the best that it saw.
+func (s *search) improve(e effort) {
+	if e.work == 0 {
+		return
+	}
+	s.touched.clear()
+	a := annealing{
+		search: s, effort: e, kept: s.solution.clone(), keptScore: s.score,
+		best: s.solution.clone(), bestScore: s.score, unsaved: s.newChanges(),
+	}
+	if e.cold {
+		// A plan built with no price on distance squanders it, but shows what a km can earn.
+		for range 3 {
+			a.steerKm = tune.guide * s.gainPerKm()
+			a.rebuild()
+		}
+	}
+	a.run(a.runInLanes(), 1)
+	s.solution, s.score, s.prices.km, s.broken = a.best, a.bestScore, leastPerKm, false
 }
 
-// run takes steps until it has done some work, cooling from hot at progress 0 to nothing at 1.
-func (a *annealing) run(work int, hot mood, from, to float64) {
-	began := a.work
-	for a.work-began < work {
-		left := 1 - from - float64((to-from)*float64(a.work-began)/float64(work))
-		a.prices.km = leastPerKm + float64(hot.perKm*(tune.floor+left))
-		a.step(hot.heat * left * left)
+// run does the work of one stretch of the search, whose whole goes from 0 to 1. Heat and steering fade along it.
+func (a *annealing) run(from, to float64) {
+	began, work := a.search.work, (to-from)*float64(a.effort.work)
+	for done := 0.0; done < work; done = float64(a.search.work - began) {
+		left := 1 - from - float64((to-from)*done/work)
+		a.steer(left)
+		a.step(float64(a.heat * left * left))
 	}
 }
 
-// step ruins and recreates the solution around a random job, and keeps the result unless it is much worse.
+func (a *annealing) steer(left float64) {
+	a.prices.km = leastPerKm + float64(a.steerKm*(tune.floor+left))
+}
+
+// step ruins and recreates the solution around a random job.
 func (a *annealing) step(heat float64) {
 	seed := a.seeds[a.random.below(len(a.seeds))]
-	a.work += 20
+	a.search.work += 20
 	a.lifted, a.broken = a.lifted[:0], false
 	a.ruinStrings(seed)
 	a.shed()
 	a.recreate(seed, a.kept)
 	a.shed()
-	gain := a.score.worth - a.keptScore.worth - float64(a.prices.km*(a.score.km-a.keptScore.km))
-	if a.broken || gain <= -heat*a.random.unit()*a.random.unit() {
+	// Two draws make small losses likelier than large ones, without a logarithm, whose last digit varies with the processor.
+	a.judge(heat * a.random.unit() * a.random.unit())
+}
+
+// rebuild ruins and recreates the whole solution.
+func (a *annealing) rebuild() {
+	a.steer(1)
+	a.lifted, a.broken = a.lifted[:0], false
+	a.liftAll()
+	a.construct()
+	a.judge(0)
+}
+
+// judge keeps what a step did if that lost less than is allowed, and otherwise undoes it.
+func (a *annealing) judge(allowed float64) {
+	if a.broken || a.score.over(a.keptScore, a.prices.km) <= -allowed {
 		a.touched.apply(a.solution, a.kept)
 		a.score = a.keptScore
 		return
@@ -44,7 +80,11 @@ func (a *annealing) step(heat float64) {
 	a.unsaved.add(&a.touched)
 	a.touched.apply(a.kept, a.solution)
 	a.keptScore = a.score
-	if a.score.worth-a.bestScore.worth > float64(leastPerKm*(a.score.km-a.bestScore.km)) {
+	a.saveIfBest()
+}
+
+func (a *annealing) saveIfBest() {
+	if a.best != nil && a.score.over(a.bestScore, leastPerKm) > 0 {
 		a.unsaved.apply(a.best, a.solution)
 		a.bestScore = a.score
 	}

@@ -1,19 +1,26 @@
 package routes
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
 
 // appraise finds what each free job might be worth, gives up on those that can be worth
 // nothing, and tells each worker which jobs want it. It is the last step in posing a problem.
-func (p *problem) appraise() {
-	state := make([]appraisal, len(p.jobs))
-	for _, id := range p.free {
-		p.possible(id, state)
+func (p *problem) appraise(prices prices) {
+	own := make([]candidate, len(p.workers))
+	for id := range p.workers {
+		own[id] = candidate{worker: int32(id), fees: none}
+		for _, old := range p.workers[id].stops {
+			p.jobs[old].candidates = own[id : id+1]
+		}
 	}
-	// A job that came with a crew has been proved possible.
+	a := appraiser{search: p.adopt(&model.Proposal{}, prices, 0), verdicts: make([]verdict, len(p.jobs))}
+	a.waiving = true
 	p.free = slices.DeleteFunc(p.free, func(id int32) bool {
-		j := &p.jobs[id]
-		j.fixed = state[id] != possible
-		return j.fixed
+		p.jobs[id].fixed = !a.possible(id)
+		return p.jobs[id].fixed
 	})
 	for _, id := range p.free {
 		j := &p.jobs[id]
@@ -24,36 +31,72 @@ func (p *problem) appraise() {
 			p.workers[c.worker].wanted = append(p.workers[c.worker].wanted, id)
 		}
 	}
-	own := make([]candidate, len(p.workers))
-	for id := range p.workers {
-		own[id] = candidate{worker: int32(id), fees: none}
-		for _, old := range p.workers[id].stops {
-			p.jobs[old].candidates = own[id : id+1]
-		}
-	}
 }
 
-type appraisal uint8
+// appraiser tries jobs on routes that have no new stops.
+type appraiser struct {
+	*search
+	verdicts []verdict
+}
+
+type verdict uint8
 
 const (
-	unseen appraisal = iota
+	unseen verdict = iota
 	impossible
 	possible
 )
 
 // possible reports whether a job and all that it depends on might get a crew. A job in a cycle meets itself as impossible.
-func (p *problem) possible(id int32, state []appraisal) bool {
-	j := &p.jobs[id]
+func (a *appraiser) possible(id int32) bool {
+	j := &a.jobs[id]
 	if j.fixed {
 		return j.crew != nil
 	}
-	if state[id] == unseen {
-		state[id] = impossible
+	if a.verdicts[id] == unseen {
+		a.verdicts[id] = impossible
 		var ok bool
-		j.hope, ok = p.atBest(j)
-		if ok && !slices.ContainsFunc(j.prerequisites, func(first int32) bool { return !p.possible(first, state) }) {
-			state[id] = possible
+		j.hope, ok = a.atBest(j)
+		unmet := func(first int32) bool { return !a.possible(first) }
+		if j.crew != nil || ok && !slices.ContainsFunc(j.prerequisites, unmet) && a.mayHaveCrew(j) {
+			a.verdicts[id] = possible
 		}
 	}
-	return state[id] == possible
+	return a.verdicts[id] == possible
+}
+
+// mayHaveCrew tries a job with no rival for its workers. It does so only where failing is good evidence:
+// one worker's old stops may yet be put in another order, and a greedy cover may yet be lucky.
+func (a *appraiser) mayHaveCrew(j *job) bool {
+	if j.solo() || len(j.Needs) > fewNeeds || len(j.dependents) > 0 {
+		return true
+	}
+	a.collectAll(j, j.earliest)
+	return a.cheapestCrew(j, insertion{}) != nil
+}
+
+// atBest is a utility that no crew of the job's candidates exceeds. It is not ok if they can make no crew.
+func (p *problem) atBest(j *job) (utility float64, ok bool) {
+	var covered needs
+	var fees model.Money
+	widest, liking := 0, 0.0
+	for i := range j.candidates {
+		c := &j.candidates[i]
+		covered |= c.covers
+		widest, liking = max(widest, c.covers.count()), max(liking, c.liking)
+	}
+	members := min(j.MaxCrew, len(j.candidates))
+	if members == 0 || covered != j.all || widest*members < len(j.Needs) {
+		return 0, false
+	}
+	for need := range j.Needs {
+		least := j.Budget + 1
+		for i := range j.candidates {
+			if c := &j.candidates[i]; c.covers>>need&1 != 0 {
+				least = min(least, p.fee(c, 1<<need))
+			}
+		}
+		fees += least
+	}
+	return float64(j.Budget-fees) + float64(liking*float64(members)), fees <= j.Budget
 }

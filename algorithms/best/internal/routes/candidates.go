@@ -204,29 +204,3 @@ func (j *job) candidateOf(worker int32) *candidate {
 	}
 	return nil
 }
-
-// atBest is a utility that no crew of the job's candidates exceeds. It is not ok if they can make no crew.
-func (p *problem) atBest(j *job) (utility float64, ok bool) {
-	var covered needs
-	var fees model.Money
-	widest, liking := 0, 0.0
-	for i := range j.candidates {
-		c := &j.candidates[i]
-		covered |= c.covers
-		widest, liking = max(widest, c.covers.count()), max(liking, c.liking)
-	}
-	members := min(j.MaxCrew, len(j.candidates))
-	if members == 0 || covered != j.all || widest*members < len(j.Needs) {
-		return 0, false
-	}
-	for need := range j.Needs {
-		least := j.Budget + 1
-		for i := range j.candidates {
-			if c := &j.candidates[i]; c.covers>>need&1 != 0 {
-				least = min(least, p.fee(c, 1<<need))
-			}
-		}
-		fees += least
-	}
-	return float64(j.Budget-fees) + float64(liking*float64(members)), fees <= j.Budget
-}

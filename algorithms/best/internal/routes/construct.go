@@ -21,17 +21,13 @@ func (s *search) construct() {
 	}
 }
 
-// insertWithDependents inserts a job, and then those that waited for it. It takes them all out again if they are not worth it together.
+// insertWithDependents inserts a job, and then those that waited for it.
 func (s *search) insertWithDependents(id int32) {
-	j, before := &s.jobs[id], s.score.worth
+	j := &s.jobs[id]
 	if j.fixed || s.bookings[id].placed() || !s.insert(id, insertion{}) {
 		return
 	}
 	for _, next := range j.dependents {
 		s.insertWithDependents(next)
-	}
-	if j.promise > 0 && s.score.worth < before && !s.waiving {
-		s.lift(id)
-		s.shed()
 	}
 }

@@ -23,10 +23,7 @@ func (s *search) insert(id int32, how insertion) bool {
 	if j.solo() {
 		crew = s.cheapestWorker(j, earliest, how)
 	} else {
-		s.offers = s.offers[:0]
-		for i := range j.candidates {
-			s.collect(j, &j.candidates[i], earliest, j.limit())
-		}
+		s.collectAll(j, earliest)
 		crew = s.cheapestCrew(j, how)
 	}
 	return crew != nil && s.tryPlace(id, earliest, crew)

@@ -54,8 +54,6 @@ func (m *memory) encode() []byte {
 	return b
 }
 
-func (h *history) figures() []*float64 { return []*float64{&h.utility, &h.busyMs} }
-
 // decodeMemory reads as much of a memory as makes sense.
 func decodeMemory(b []byte) (m memory) {
 	figures := m.history.figures()

@@ -23,66 +23,82 @@ func (s *search) delayCost(o *offer, start model.Time) float64 {
 	return float64(s.prices.endMs * float64(max(0, start-max(o.calm, o.earliest))))
 }
 
+// collectAll finds every offer that could be in a crew worth having.
+func (s *search) collectAll(j *job, earliest model.Time) {
+	s.offers = s.offers[:0]
+	for i := range j.candidates {
+		s.collect(j, &j.candidates[i], earliest, max(float64(j.Budget), j.hope)+j.promise)
+	}
+}
+
 // collect appends the offers of one candidate that cost less than limit. Each position takes constant time.
 func (s *search) collect(j *job, c *candidate, earliest model.Time, limit float64) {
+	if s.work += 2; !s.lane.hasWorker(c.worker) {
+		return
+	}
 	w, r := &s.workers[c.worker], &s.routes[c.worker]
-	s.work += 2
-	if r.spareMs < j.DurationMs || r.fresh >= w.room && !j.old() {
+	v, i := r.visits, s.firstPosition(j, w, r, earliest)
+	if i == len(v) || v[i-1].free > j.latest {
 		return
 	}
-	v, i := r.visits, 1
-	if len(j.prerequisites) > 0 && s.timed() {
-		i = s.afterPrerequisites(j, r)
-	}
-	for v[i].latest < earliest+j.DurationMs {
-		if i++; i == len(v) {
-			return
-		}
-	}
-	if v[i-1].free > j.latest {
-		return
-	}
-	fixed, perKm, perEndMs := s.terms(j, w, r)
-	fixed -= c.liking
-	inKm := v[i-1].at.Km(j.At)
+	fixed, prices := s.terms(j, w, r)
+	fixed += float64(prices.busyMs*float64(j.DurationMs)) - c.liking
+	outKm := v[i-1].at.Km(j.At)
 	for ; i < len(v) && v[i-1].free <= j.latest; i++ {
 		s.work += 2
-		next, outKm := &v[i], 0.0
-		if next.job != none || w.Dest != nil {
+		next, inKm := &v[i], outKm
+		if outKm = 0; next.job != none || w.Dest != nil {
 			outKm = j.At.Km(next.at)
 		}
-		km, legKm := max(0, inKm+outKm-next.legKm), inKm
-		inKm = outKm
-		cost := fixed + float64(km*perKm)
+		km := max(0, inKm+outKm-next.legKm)
+		cost := fixed + float64(km*(w.rate+prices.km))
 		if km > r.spareKm || cost >= limit {
 			continue
 		}
-		after := w.TravelMs(outKm) + j.DurationMs
-		o := offer{candidate: c, index: i, earliest: max(earliest, v[i-1].free+w.TravelMs(legKm)), latest: min(j.latest, next.latest-after)}
-		if o.earliest > o.latest {
+		inMs, outMs := w.TravelMs(inKm), w.TravelMs(outKm)
+		start, latest := max(earliest, v[i-1].free+inMs), min(j.latest, next.latest-outMs-j.DurationMs)
+		if start > latest {
 			continue
 		}
-		if o.calm = next.calm - after; next.job == none {
-			o.calm = v[i-1].free - j.DurationMs
+		calm, movingMs := next.calm-outMs-j.DurationMs, inMs+outMs-next.legMs
+		if next.job == none {
+			calm, movingMs = v[i-1].free-j.DurationMs, inMs
 		}
-		o.pay, o.cost = float64(km*w.rate), cost+float64(perEndMs*float64(max(0, o.earliest-o.calm)))
-		if o.cost < limit && (o.pay <= float64(j.Budget) || j.old()) {
-			s.offers = append(s.offers, o)
+		cost += float64(prices.busyMs*float64(movingMs)) + float64(prices.endMs*float64(max(0, start-calm)))
+		if pay := float64(km * w.rate); cost < limit && (pay <= float64(j.Budget) || j.old()) {
+			s.offers = append(s.offers, offer{c, i, start, latest, calm, pay, cost})
 		}
 	}
 }
 
-// terms gives what a worker costs for a job at any position, for each km, and for each millisecond that its route ends later.
-func (s *search) terms(j *job, w *worker, r *route) (fixed, perKm, perEndMs float64) {
-	if r.fresh == 0 && !j.old() && !(s.waiving && s.mayNotWait(j)) {
-		fixed = w.reserve
+// firstPosition skips the positions of a route that are too early for a job; all of them, if the route is full.
+func (s *search) firstPosition(j *job, w *worker, r *route, earliest model.Time) int {
+	if r.spareMs < j.DurationMs || r.fresh >= w.room && !j.old() {
+		return len(r.visits)
 	}
-	if s.waiving && r.fresh == 0 && len(w.Stops) == 0 {
-		return fixed, w.rate + leastPerKm, 0
+	i := 1
+	if len(j.prerequisites) > 0 && s.timed() {
+		i = s.afterPrerequisites(j, r)
 	}
-	fixed += float64(s.prices.busyMs * float64(j.DurationMs))
-	return fixed, w.rate + s.prices.km + s.prices.busyMs*3_600_000/w.SpeedKmh, s.prices.endMs
+	for i < len(r.visits) && r.visits[i].latest < earliest+j.DurationMs {
+		i++
+	}
+	return i
 }
 
-// leastPerKm makes the shorter of two offers the cheaper, even where travel is free.
-const leastPerKm = 1e-3
+// terms gives what a worker costs for a job at any position, and the prices that it is charged at.
+func (s *search) terms(j *job, w *worker, r *route) (reserve float64, p *prices) {
+	if r.fresh > 0 || j.old() {
+		return 0, &s.prices
+	}
+	if !s.waiving {
+		return w.reserve, &s.prices
+	}
+	if !s.mayNotWait(j) {
+		reserve = w.reserve
+	}
+	if len(w.Stops) == 0 {
+		return reserve, &noPrices
+	}
+	return reserve, &s.prices
+}

@@ -1,7 +1,5 @@
 package routes
 
-import "github.com/muster-dispatch/muster/algorithms/model"
-
 // prices is what a search charges for a worker's time and distance, beyond its pay.
 type prices struct {
 	busyMs float64 // on the move or on site
@@ -9,44 +7,68 @@ type prices struct {
 	km     float64 // steers the search, and is no part of a solution's worth
 }
 
-// history is what the rounds so far have earned, with older rounds fading.
+// leastPerKm makes the shorter of two offers the cheaper, even where travel is free.
+const leastPerKm = 1e-3
+
+var noPrices = prices{km: leastPerKm}
+
+// historyStops is about how many of the latest stops a history reflects.
+const historyStops = 500
+
+// history sums up the rounds so far, the older ones fading. It never knows the future.
 type history struct {
-	utility float64
-	busyMs  float64
+	utility float64 // of the stops assigned
+	busyMs  float64 // that they added
+	stops   float64
+	crowded float64 // stops, each weighted by the share of its round's workers who had a stop already
 }
 
-// prices gives the part of a worker's time that tasks yet to come are expected to be worth.
-func (h history) prices() prices {
-	p := prices{km: leastPerKm}
-	if h.busyMs > 0 && h.utility > 0 {
-		rate := h.utility / h.busyMs
-		p.busyMs, p.endMs = tune.busy*rate, tune.end*rate
+// prices gives what a worker's time is expected to be worth to tasks yet to come: a part of what
+// it has earned, which falls to nothing where most workers are idle. A first round has no prices.
+func (h history) prices(holding bool) prices {
+	p := noPrices
+	if h.busyMs <= 0 || h.utility <= 0 || h.stops <= 0 {
+		return p
 	}
+	perMs := h.utility / h.busyMs * max(0, min(1, h.crowded/h.stops))
+	if holding {
+		perMs /= 3 // the plan already holds much of what is to come
+	}
+	p.busyMs, p.endMs = tune.busy*perMs, tune.end*perMs
 	return p
 }
 
 // learn adds a round's assignments.
 func (h history) learn(s *search) history {
-	var utility, busyMs float64
-	count := 0
+	var round history
+	var routed, busy float64
 	for id := range s.routes {
 		w, r := &s.workers[id], &s.routes[id]
+		if w.MaxTasks > 1 {
+			routed, busy = routed+1, busy+float64(min(1, len(w.Stops)))
+		}
 		if r.fresh == 0 {
 			continue
 		}
 		km := max(0, r.lengthKm-w.oldKm)
-		utility -= float64(km * w.rate)
-		busyMs += float64(w.TravelMs(km))
+		round.utility -= float64(km * w.rate)
+		round.busyMs += float64(w.TravelMs(km))
+		round.stops += float64(r.fresh)
 		for _, v := range r.stops() {
 			if b := &s.bookings[v.job]; !v.old {
-				utility += b.gain / float64(len(b.crew))
-				busyMs += float64(b.durationMs)
-				count++
+				round.utility += b.gain / float64(len(b.crew))
+				round.busyMs += float64(b.durationMs)
 			}
 		}
 	}
-	fade := 500 / float64(500+count)
-	return history{float64(h.utility*fade) + utility, float64(h.busyMs*fade) + busyMs}
+	round.crowded = round.stops * busy / max(1, routed)
+	fade, added := historyStops/(historyStops+round.stops), round.figures()
+	for i, figure := range h.figures() {
+		*figure = float64(*figure*fade) + *added[i]
+	}
+	return h
 }
 
-var _ model.Time
+func (h *history) figures() [4]*float64 {
+	return [...]*float64{&h.utility, &h.busyMs, &h.stops, &h.crowded}
+}

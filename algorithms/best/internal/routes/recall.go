@@ -70,6 +70,14 @@ func (p *problem) expect(plan []recalled, d *draft.Draft) {
 // restore puts recalled tasks back in their places, where those still exist. Taken in
 // order of start, a task's place is the one at which it would start when it did.
 func (s *search) restore(plan []recalled) {
+	if len(plan) == 0 {
+		return
+	}
+	// The plan has been improved over many rounds, so it goes before whatever the draft proposes now.
+	before, score := s.solution.clone(), s.score
+	if s.liftAll(); s.broken {
+		s.solution, s.score, s.broken = before, score, false
+	}
 	for _, c := range plan {
 		id := s.jobOf[c.task.ID]
 		j := &s.jobs[id]

@@ -45,7 +45,7 @@ func (s *search) recreate(seed int32, kept *solution) {
 }
 
 func (s *search) enqueue(id int32, lifted bool) {
-	if !s.queued.has[id] && !s.bookings[id].placed() {
+	if !s.queued.has[id] && s.lane.hasJob(id) && !s.bookings[id].placed() {
 		s.queued.add(id)
 		s.turns = append(s.turns, turn{job: id, lifted: lifted})
 	}

@@ -33,6 +33,9 @@ type visit struct {
 
 func (r *route) stops() []visit { return r.visits[1 : len(r.visits)-1] }
 
+// end is when the last stop ends.
+func (r *route) end() model.Time { return r.visits[len(r.visits)-2].free }
+
 func (r *route) find(id int32) int {
 	i := 1
 	for r.visits[i].job != id {
@@ -82,14 +85,14 @@ func (r *route) measureLeg(w *worker, i int) {
 	}
 }
 
-// schedule times a route, in one pass each way, as package draft would. It gives the time that the worker spends on the move and on site.
+// schedule times a route, in one pass each way, as package draft would. It gives the time that the worker spends on the move and on site, up to the end of its last stop.
 func (r *route) schedule(w *worker, bookings []booking) (busyMs model.Time) {
 	v, last := r.visits, len(r.visits)-1
 	for i := last - 1; i > 0; i-- {
 		b := &bookings[v[i].job]
 		v[i].latest = max(b.earliest, min(b.latest, v[i+1].latest-v[i+1].legMs-b.durationMs))
 	}
-	r.fresh, r.lengthKm, busyMs = 0, v[last].legKm, v[last].legMs
+	r.fresh, r.lengthKm, busyMs = 0, v[last].legKm, 0
 	for i := 1; i < last; i++ {
 		at, b := &v[i], &bookings[v[i].job]
 		arrives := v[i-1].free + at.legMs
@@ -109,7 +112,7 @@ func (r *route) schedule(w *worker, bookings []booking) (busyMs model.Time) {
 		v[i].calm = calm - (v[i].free - v[i].early)
 		calm = v[i].calm - v[i].legMs
 	}
-	r.spareMs = w.FinishBy - w.freeAt - busyMs
+	r.spareMs = w.FinishBy - w.freeAt - busyMs - v[last].legMs
 	r.spareKm = min(w.travelKm-r.lengthKm+model.SlackKm/4, float64(r.spareMs+2)*w.SpeedKmh/3_600_000)
 	return busyMs
 }

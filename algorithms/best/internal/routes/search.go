@@ -6,6 +6,7 @@ import "github.com/muster-dispatch/muster/algorithms/model"
 type search struct {
 	*problem
 	*solution
+	lane   *lane // nil if the whole solution is its own
 	prices prices
 	random random
 
@@ -30,8 +31,13 @@ type score struct {
 	km    float64
 }
 
+// over is by how much one score beats another, at a price on distance.
+func (s score) over(other score, perKm float64) float64 {
+	return s.worth - other.worth - float64(perKm*(s.km-other.km))
+}
+
 func (p *problem) newSearch(s *solution, prices prices, seed uint64) *search {
-	return &search{problem: p, solution: s, prices: prices, random: random(seed), touched: p.newChanges()}
+	return &search{problem: p, solution: s, prices: prices, random: random(seed), touched: p.newChanges(), queued: newSet(len(p.jobs))}
 }
 
 // reschedule times and prices a route after any change to it.
@@ -39,7 +45,7 @@ func (s *search) reschedule(id int32) {
 	w, r := &s.workers[id], &s.routes[id]
 	cost, km := r.cost, r.lengthKm
 	busyMs := r.schedule(w, s.bookings)
-	r.cost = float64(s.prices.busyMs*float64(busyMs)) + float64(s.prices.endMs*float64(r.visits[len(r.visits)-2].free-w.freeAt))
+	r.cost = float64(s.prices.busyMs*float64(busyMs)) + float64(s.prices.endMs*float64(r.end()-w.freeAt))
 	if r.fresh > 0 {
 		r.cost += w.reserve
 		if w.rate > 0 {
@@ -108,40 +114,12 @@ func (s *search) unseat(id int32) {
 	s.holdPrerequisites(j)
 }
 
-// overBudget finds a new stop of a worker whose crew is paid more than its budget.
-func (s *search) overBudget(worker int32) int32 {
-	if s.workers[worker].rate == 0 {
-		return none
+// liftAll lifts every job that may move.
+func (s *search) liftAll() {
+	for _, id := range s.free {
+		s.lift(id)
 	}
-	stops := s.routes[worker].stops()
-	for i := range stops {
-		v := &stops[i]
-		if v.old {
-			continue
-		}
-		b := &s.bookings[v.job]
-		pay := b.fees + v.pay
-		for _, seat := range b.crew {
-			if r := &s.routes[seat.worker]; seat.worker != worker {
-				pay += r.visits[r.find(v.job)].pay
-			}
-		}
-		if pay > s.jobs[v.job].Budget {
-			return v.job
-		}
-	}
-	return none
+	s.shed()
 }
 
-// shed lifts the stops that are over budget, since a stop's share of its route grows when one before it goes.
-func (s *search) shed() {
-	for again := true; again; {
-		again = false
-		for i := 0; i < len(s.touched.workers.list); i++ {
-			if id := s.overBudget(s.touched.workers.list[i]); id != none {
-				s.lift(id)
-				again = true
-			}
-		}
-	}
-}
+func (s *search) movable(id int32) bool { return !s.jobs[id].fixed && s.lane.hasJob(id) }

@@ -53,10 +53,10 @@ func (s *search) routeNear(id int32) (worker int32, anchor int) {
 	least := unlimited
 	for tries, found := 0, 0; tries < 8 && found < 2; tries++ {
 		w := j.candidates[s.random.below(len(j.candidates))].worker
-		stops := s.routes[w].stops()
-		if len(stops) == 0 || s.touched.workers.has[w] {
+		if !s.lane.hasWorker(w) || s.touched.workers.has[w] || len(s.routes[w].stops()) == 0 {
 			continue
 		}
+		stops := s.routes[w].stops()
 		found++
 		kmPerMs := s.workers[w].SpeedKmh / 3_600_000
 		for i := range stops {
@@ -70,5 +70,3 @@ func (s *search) routeNear(id int32) (worker int32, anchor int) {
 	}
 	return worker, anchor
 }
-
-func (s *search) movable(id int32) bool { return !s.jobs[id].fixed }
