@@ -60,7 +60,7 @@ func (d *Draft) placeCheapest(j *job, o Opening, options [][]Slot) bool {
 	// The shortest slot may charge this task, or a later new stop, more than its budget where a longer one does not.
 	j.earliest, j.latest = o.Earliest, j.task.StartBy
 	slots := options[0]
-	slices.SortStableFunc(slots, func(a, b Slot) int { return cmp.Compare(a.Km, b.Km) })
+	slices.SortStableFunc(slots, byLength)
 	for i := range slots {
 		if d.place(j, slots[i:i+1]) {
 			return true

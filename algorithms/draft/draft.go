@@ -8,7 +8,8 @@
 // other, and testing an insertion takes constant time. Stops of earlier rounds
 // float within their Leeway and keep their order, unless Load brings another.
 //
-// A Draft is not safe for concurrent use; several may share one round.
+// A Draft is not safe for concurrent use, except that Open, Room, and Slots and Offer
+// for a worker with no old stops only read it. Several drafts may share one round.
 package draft
 
 import (

@@ -1,6 +1,8 @@
 package draft
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
@@ -11,6 +13,8 @@ type Slot struct {
 	Index            int        // the number of stops before it
 	Km               float64    // what it adds to the route
 	Earliest, Latest model.Time // the starts that keep every stop and limit
+
+	delayMs model.Time // of the next stop, if an earlier round promised its start
 }
 
 // Slots appends every slot that an open worker has for a task, in route order. Each takes constant time.
@@ -75,18 +79,31 @@ func (r *route) slot(slots []Slot, i int, o Opening, free model.Time) []Slot {
 	} else {
 		outKm, directKm = w.HomeKm(t.At), r.homeKm
 	}
-	s := Slot{i, max(0, inKm+outKm-directKm), earliest, min(t.StartBy, due-w.TravelMs(outKm)-t.DurationMs)}
+	onwardMs := t.DurationMs + w.TravelMs(outKm)
+	s := Slot{Index: i, Km: max(0, inKm+outKm-directKm), Earliest: earliest, Latest: min(t.StartBy, due-onwardMs)}
 	if s.Earliest > s.Latest || r.lengthKm+s.Km > r.from.TravelKm+model.SlackKm/2 {
 		return slots
+	}
+	if i < len(r.visits) && r.visits[i].job == nil {
+		s.delayMs = max(0, earliest+onwardMs-r.visits[i].task.Start)
 	}
 	return append(slots, s)
 }
 
-// Offer gives the worker's shortest slot for a task, the first of equals.
+// byLength orders slots by their km, and those that rounding alone tells apart by how long they delay a promised start.
+func byLength(a, b Slot) int {
+	const sameKm = 1e-7
+	if a.delayMs != b.delayMs && math.Abs(a.Km-b.Km) < sameKm {
+		return cmp.Compare(a.delayMs, b.delayMs)
+	}
+	return cmp.Compare(a.Km, b.Km)
+}
+
+// Offer gives the worker's shortest slot for a task; of equals, the first that delays a promised start least.
 func (d *Draft) Offer(w *model.Worker, o Opening) (best Slot, ok bool) {
 	var room [8]Slot
 	for _, s := range d.Slots(room[:0], w, o) {
-		if !ok || s.Km < best.Km {
+		if !ok || byLength(s, best) < 0 {
 			best, ok = s, true
 		}
 	}
@@ -95,31 +112,39 @@ func (d *Draft) Offer(w *model.Worker, o Opening) (best Slot, ok bool) {
 
 // commonSlots picks a slot for each member such that all can start together, at the least pay for travel.
 func commonSlots(crew []model.Member, options [][]Slot) (best []Slot, ok bool) {
-	var least model.Money
+	var least fit
 	picked := make([]Slot, len(crew))
 	for _, slots := range options {
 		// A common start, if there is one, is some slot's earliest.
 		for _, candidate := range slots {
-			if pay, fits := pickAt(candidate.Earliest, crew, options, picked); fits && (!ok || pay < least) {
-				best, least, ok = append(best[:0], picked...), pay, true
+			f, fits := pickAt(candidate.Earliest, crew, options, picked)
+			if fits && (!ok || f.pay < least.pay || f.pay == least.pay && f.delayMs < least.delayMs) {
+				best, least, ok = append(best[:0], picked...), f, true
 			}
 		}
 	}
 	return best, ok
 }
 
-func pickAt(start model.Time, crew []model.Member, options [][]Slot, picked []Slot) (pay model.Money, ok bool) {
+// fit sums up a slot for each member.
+type fit struct {
+	pay     model.Money
+	delayMs model.Time
+}
+
+func pickAt(start model.Time, crew []model.Member, options [][]Slot, picked []Slot) (f fit, ok bool) {
 	for m, slots := range options {
 		found := false
 		for _, s := range slots {
-			if s.Earliest <= start && start <= s.Latest && (!found || s.Km < picked[m].Km) {
+			if s.Earliest <= start && start <= s.Latest && (!found || byLength(s, picked[m]) < 0) {
 				picked[m], found = s, true
 			}
 		}
 		if !found {
-			return 0, false
+			return f, false
 		}
-		pay += crew[m].Worker.TravelPay(picked[m].Km)
+		f.pay += crew[m].Worker.TravelPay(picked[m].Km)
+		f.delayMs += picked[m].delayMs
 	}
-	return pay, true
+	return f, true
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/muster-dispatch/muster/algorithms/draft"
 	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/internal/testkit"
 )
 
 // stopsOf gives a worker's plan as the draft stands.
@@ -114,5 +115,27 @@ func checkSlot(t *testing.T, r *model.Round, d *draft.Draft, w *model.Worker, st
 		t.Fatalf("%s for %s: %+v can first start at %d", task.ID, w.ID, s, first)
 	case start(s.Latest) == nowhere || start(s.Latest+3*model.SlackMs) != nowhere:
 		t.Fatalf("%s for %s: %+v has the wrong latest start", task.ID, w.ID, s)
+	}
+}
+
+func TestOfEqualSlotsTheOneThatKeepsAPromiseIsTaken(t *testing.T) {
+	events := testkit.Parse(t, `
+		{"type":"worker","id":"w","x":0,"y":0,"max_tasks":2}
+		{"type":"task","id":"promised","x":5,"y":0}
+		{"type":"task","id":"later","x":5,"y":0,"time":"2026-01-05T08:01:00Z"}`)
+	o := testkit.Options("best")
+	var plans []model.Plan
+	o.Begun = func(r *model.Round) {
+		if task := r.Pending("later"); task != nil {
+			d := draft.New(r)
+			if s, _ := d.Offer(r.Worker("w"), d.Open(task)); s.Index != 1 {
+				t.Errorf("the offer is %+v", s)
+			}
+			d.Assign(task, []model.Member{{Worker: r.Worker("w")}})
+			plans = d.Proposal().Plans
+		}
+	}
+	if testkit.Replay(t, events, o); len(plans) != 1 || plans[0].Stops[0].Start != testkit.Epoch+12*60_000 || plans[0].Stops[0].Task.ID != "promised" {
+		t.Errorf("the plans are %+v", plans)
 	}
 }

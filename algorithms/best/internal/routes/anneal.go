@@ -1,5 +1,8 @@
 package routes
 
+// A cold search charges for a km steerShare of what one earns. That fades, to steerFloor of itself.
+const steerShare, steerFloor = 0.3, 0.1
+
 // annealing is a run of ruin and recreate over a search's solution.
 type annealing struct {
 	*search
@@ -26,7 +29,7 @@ func (s *search) improve(e effort) {
 	if e.cold {
 		// A plan built with no price on distance squanders it, but shows what a km can earn.
 		for range 3 {
-			a.steerKm = tune.guide * s.gainPerKm()
+			a.steerKm = steerShare * s.gainPerKm()
 			a.rebuild()
 		}
 	}
@@ -45,7 +48,7 @@ func (a *annealing) run(from, to float64) {
 }
 
 func (a *annealing) steer(left float64) {
-	a.prices.km = leastPerKm + float64(a.steerKm*(tune.floor+left))
+	a.prices.km = leastPerKm + float64(a.steerKm*(steerFloor+left))
 }
 
 // step ruins and recreates the solution around a random job.

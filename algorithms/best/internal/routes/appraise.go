@@ -55,8 +55,7 @@ func (a *appraiser) possible(id int32) bool {
 	}
 	if a.verdicts[id] == unseen {
 		a.verdicts[id] = impossible
-		var ok bool
-		j.hope, ok = a.atBest(j)
+		ok := a.estimate(j)
 		unmet := func(first int32) bool { return !a.possible(first) }
 		if j.crew != nil || ok && !slices.ContainsFunc(j.prerequisites, unmet) && a.mayHaveCrew(j) {
 			a.verdicts[id] = possible
@@ -75,8 +74,8 @@ func (a *appraiser) mayHaveCrew(j *job) bool {
 	return a.cheapestCrew(j, insertion{}) != nil
 }
 
-// atBest is a utility that no crew of the job's candidates exceeds. It is not ok if they can make no crew.
-func (p *problem) atBest(j *job) (utility float64, ok bool) {
+// estimate bounds a job's utility and satisfaction by its candidates. It is not ok if they can make no crew.
+func (p *problem) estimate(j *job) (ok bool) {
 	var covered needs
 	var fees model.Money
 	widest, liking := 0, 0.0
@@ -87,7 +86,7 @@ func (p *problem) atBest(j *job) (utility float64, ok bool) {
 	}
 	members := min(j.MaxCrew, len(j.candidates))
 	if members == 0 || covered != j.all || widest*members < len(j.Needs) {
-		return 0, false
+		return false
 	}
 	for need := range j.Needs {
 		least := j.Budget + 1
@@ -98,5 +97,7 @@ func (p *problem) atBest(j *job) (utility float64, ok bool) {
 		}
 		fees += least
 	}
-	return float64(j.Budget-fees) + float64(liking*float64(members)), fees <= j.Budget
+	j.mostLiking = float64(liking * float64(members))
+	j.hope = float64(j.Budget-fees) + j.mostLiking
+	return fees <= j.Budget
 }

@@ -16,7 +16,7 @@ type pick struct {
 }
 
 // branchAndBound finds the cheapest crew of a job with few needs among the best offers for each.
-func (s *search) branchAndBound(j *job, blink bool) {
+func (s *search) branchAndBound(j *job, how insertion) {
 	f := &s.crews
 	lists := f.shortlists[:len(j.Needs)]
 	for need := range lists {
@@ -24,7 +24,7 @@ func (s *search) branchAndBound(j *job, blink bool) {
 	}
 	for i := range s.offers {
 		o := &s.offers[i]
-		if o.covers == 0 || blink && s.random.below(blinkOneIn) == 0 {
+		if o.covers == 0 || s.blinks(how) {
 			continue
 		}
 		share := min(o.cost, o.cost/float64(o.covers.count()))

@@ -3,7 +3,7 @@ package routes
 // overBudget finds a new stop of a worker whose crew is paid more than its budget.
 func (s *search) overBudget(worker int32) int32 {
 	if s.workers[worker].rate == 0 {
-		return none
+		return none // no stop's share of its route is paid for
 	}
 	stops := s.routes[worker].stops()
 	for i := range stops {

@@ -18,6 +18,8 @@ const (
 	// A larger round looks at nearestPerNeed workers for each need, or shares nearestPerRound among few tasks.
 	nearestPerNeed  = 64
 	nearestPerRound = 16384
+	// Going through the list stops at this many prospects for each need, so a crowd costs no more than a sample of it.
+	prospectsPerNeed = 192
 )
 
 // candidate is a worker who could be in a job's crew.
@@ -46,7 +48,8 @@ func (n needs) count() int { return bits.OnesCount64(uint64(n)) }
 type scout struct {
 	*problem
 	draft     *draft.Draft
-	listed    []worker // every open worker, in a round with few
+	listed    []worker // every open worker, once one job has needed them
+	draws     random
 	prospects []prospect
 }
 
@@ -62,39 +65,49 @@ type prospect struct {
 // findCandidates gives each free job the workers most likely to serve it.
 func (p *problem) findCandidates(d *draft.Draft) {
 	s := scout{problem: p, draft: d}
-	if _, open := p.round.Counts(); open <= min(listedWorkers, 256+64*len(p.free)) {
-		s.listed = make([]worker, 0, open)
-		for _, w := range p.round.Workers() {
-			s.listed = append(s.listed, setOut(w, p.round.Now))
-		}
-	}
+	_, open := p.round.Counts()
+	few := open <= min(listedWorkers, 256+64*len(p.free))
 	for _, id := range p.free {
-		s.prospects = s.prospects[:0]
-		if j := &p.jobs[id]; j.earliest <= j.latest {
-			s.look(j)
+		s.prospects, s.draws = s.prospects[:0], random(mix(uint64(id)))
+		if j := &p.jobs[id]; j.earliest <= j.latest && (few || !s.lookNearby(j)) {
+			s.lookThroughList(j)
 		}
 		s.choose(id)
 	}
 }
 
-func (s *scout) look(j *job) {
-	if s.listed != nil {
-		for i := range s.listed {
-			if w := &s.listed[i]; (w.Mask&j.Mask != 0 || len(w.Preferences) > 0) && w.inTime(j) && w.Reaches(j.Task) && !j.DeclinedBy(w.Worker) {
+// lookThroughList tries the open workers in turn, from a random one.
+func (s *scout) lookThroughList(j *job) {
+	if s.listed == nil {
+		s.listed = make([]worker, len(s.round.Workers()))
+		for i, w := range s.round.Workers() {
+			s.listed[i] = setOut(w, s.round.Now)
+		}
+	}
+	s.prospects = s.prospects[:0]
+	first, enough := s.draws.below(len(s.listed)), prospectsPerNeed*(1+len(j.Needs))
+	for _, part := range [2][]worker{s.listed[first:], s.listed[:first]} {
+		for i := 0; i < len(part) && len(s.prospects) < enough; i++ {
+			w := &part[i]
+			if (w.Mask&j.Mask != 0 || len(w.Preferences) > 0) && w.inTime(j) && w.Reaches(j.Task) && !j.DeclinedBy(w.Worker) {
 				s.consider(j, w)
 			}
 		}
-		return
 	}
-	left := max(nearestPerNeed*(1+len(j.Needs)), nearestPerRound/len(s.free))
-	for found := range s.round.NearestWorkers(j.Task, j.Mask) {
+}
+
+// lookNearby tries the nearest workers. It fails in a crowd at one spot, where every job would be shown the same few.
+func (s *scout) lookNearby(j *job) (ok bool) {
+	left, nearestKm := max(nearestPerNeed*(1+len(j.Needs)), nearestPerRound/len(s.free)), unlimited
+	for found, km := range s.round.NearestWorkers(j.Task, j.Mask) {
 		if w := setOut(found, s.round.Now); w.inTime(j) {
 			s.consider(j, &w)
 		}
-		if left--; left == 0 {
-			return
+		if left, nearestKm = left-1, min(nearestKm, km); left == 0 {
+			return km > nearestKm
 		}
 	}
+	return true
 }
 
 // inTime reports whether the worker could do the job if it had no other stop ahead.
@@ -122,10 +135,10 @@ func (s *scout) consider(j *job, w *worker) {
 		return
 	}
 	km := w.leastDetourKm(j.At)
-	// Distance is scarce even where it is free: a tenth of the job's worth is taken to buy a minute's travel in ten.
+	// Distance is scarce even where it is free: two hours of travel are taken to use up the job's worth.
 	perKm := w.rate + (float64(j.Budget)+max(0, c.liking))/(2*w.SpeedKmh)
 	c.rank = (float64(km*perKm) + float64(fees) - c.liking) / float64(max(1, c.covers.count()))
-	c.draw = mix(uint64(len(s.prospects))<<32 | uint64(s.jobOf[j.ID]))
+	c.draw = s.draws.next()
 	s.prospects = append(s.prospects, c)
 }
 

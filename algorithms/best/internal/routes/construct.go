@@ -17,7 +17,11 @@ func (s *search) construct() {
 		return cmp.Compare(s.jobs[b].hope+s.jobs[b].promise, s.jobs[a].hope+s.jobs[a].promise)
 	})
 	for _, id := range waiting {
+		before := s.score.worth
 		s.insertWithDependents(id)
+		if s.promise(&s.jobs[id]) > 0 && s.score.worth < before {
+			s.lift(id) // its dependents did not make up for it
+		}
 	}
 }
 

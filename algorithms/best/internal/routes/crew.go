@@ -3,6 +3,7 @@ package routes
 import "github.com/muster-dispatch/muster/algorithms/model"
 
 // fewNeeds is the most needs whose crew is found by branch and bound. More are covered greedily.
+// Neither is exact, as package cover is: a search wants a crew in microseconds, and tries again.
 const fewNeeds = 6
 
 // crewFinder is room for choosing a crew among a job's offers.
@@ -18,26 +19,27 @@ type crewFinder struct {
 // cheapestCrew chooses among s.offers a crew that is worth having, or gives nil.
 func (s *search) cheapestCrew(j *job, how insertion) []member {
 	f := &s.crews
-	f.crew, f.best, f.least = f.crew[:0], f.best[:0], j.limit()
-	if len(j.Needs) > 0 && len(j.Needs) <= fewNeeds {
-		s.branchAndBound(j, how.blink)
-		f.crew = append(f.crew[:0], f.best...)
-		if len(f.crew) == 0 {
+	f.crew, f.best, f.least = f.crew[:0], f.best[:0], s.partLimit(j)
+	few := len(j.Needs) > 0 && len(j.Needs) <= fewNeeds
+	if few {
+		if s.branchAndBound(j, how); len(f.best) == 0 {
 			return nil
 		}
-		s.pad(j)
-		return f.crew
-	}
-	if !s.cover(j, how.before) {
+		f.crew = append(f.crew[:0], f.best...)
+	} else if !s.cover(j, how.before) {
 		return nil
 	}
-	s.pad(j)
-	s.swapMembers(j)
-	if cost, pay := s.price(f.crew); len(f.crew) == 0 || cost >= f.least || pay > float64(j.Budget) {
+	if s.pad(j); !few {
+		s.swapMembers(j)
+	}
+	if cost, pay := s.price(f.crew); len(f.crew) == 0 || cost >= s.limit(j) || pay > float64(j.Budget) {
 		return nil
 	}
 	return f.crew
 }
+
+// partLimit is the most that part of a crew may cost: the satisfaction of the rest may make up for it.
+func (s *search) partLimit(j *job) float64 { return s.limit(j) + j.mostLiking }
 
 // price gives what a crew costs at its earliest common start, and what it is paid.
 func (s *search) price(crew []member) (cost, pay float64) {

@@ -8,6 +8,8 @@ const (
 	fewestRivals, mostRivals = 8, 48
 	// coldFactor multiplies the work of a market's first round, which is often its only one.
 	coldFactor = 5
+	// fullHeat is the heat at the start, in mean gains of a stop.
+	fullHeat = 2
 	// workToSettle is the work for each stop that it takes to recover from full heat. With less, a search starts cooler.
 	workToSettle = 300_000
 )
@@ -44,13 +46,13 @@ func (s *search) effort(cold bool) effort {
 	for range min(len(e.seeds)/2+1, len(s.free)) {
 		e.seeds = append(e.seeds, s.free[s.random.below(len(s.free))])
 	}
-	e.work = int(tune.work) * min(changed, len(s.free)) * min(fewestRivals+placed, mostRivals)
+	e.work = workPerPair * min(changed, len(s.free)) * min(fewestRivals+placed, mostRivals)
 	if e.cold {
 		e.work *= coldFactor
 	}
 	e.work = int(float64(e.work) * s.round.Settings.Effort)
 	stops := float64(max(1, placed))
-	e.heat = tune.heat * gain / stops * min(1, float64(e.work)/stops/workToSettle)
+	e.heat = fullHeat * gain / stops * min(1, float64(e.work)/stops/workToSettle)
 	return e
 }
 

@@ -2,14 +2,18 @@ package routes
 
 import "github.com/muster-dispatch/muster/algorithms/model"
 
-// blinkOneIn is how seldom an insertion overlooks an offer, so that it does not always rebuild what was ruined.
-const blinkOneIn = 64
+// soloTries is how many places are tried for a job of one worker, when the best break a budget.
+const soloTries = 3
 
 // insertion says how to look for a job's place.
 type insertion struct {
-	blink   bool
-	touched bool   // only routes that changed can have a place for it, if one worker does it all
-	before  []seat // members to start from, if it takes a large crew
+	blinkOneIn int    // unless 0, how seldom it overlooks an offer, so as not always to rebuild what was ruined
+	touched    bool   // only routes that changed can have a place for it, if one worker does it all
+	before     []seat // members to start from, if it takes a large crew
+}
+
+func (s *search) blinks(how insertion) bool {
+	return how.blinkOneIn > 0 && s.random.below(how.blinkOneIn) == 0
 }
 
 // insert gives a job its cheapest crew if that adds to the score, or may through the job's dependents.
@@ -19,22 +23,42 @@ func (s *search) insert(id int32, how insertion) bool {
 	if !ok {
 		return false
 	}
-	var crew []member
-	if j.solo() {
-		crew = s.cheapestWorker(j, earliest, how)
-	} else {
+	if !j.solo() {
 		s.collectAll(j, earliest)
-		crew = s.cheapestCrew(j, how)
+		crew := s.cheapestCrew(j, how)
+		return crew != nil && s.tryPlace(id, earliest, crew)
 	}
-	return crew != nil && s.tryPlace(id, earliest, crew)
+	// The cheapest place may come first on a long way, and so charge the job for all of it.
+	refused := -unlimited
+	for range soloTries {
+		best, cost := s.cheapestWorker(j, earliest, how, refused)
+		if best.candidate == nil {
+			break
+		}
+		f := &s.crews
+		f.single, f.crew = best, append(f.crew[:0], member{&f.single, j.all})
+		if s.tryPlace(id, earliest, f.crew) {
+			return true
+		}
+		refused = cost
+	}
+	return false
 }
 
 // limit is the most that a job's crew may cost, with fees and prices and less satisfaction, to be worth having.
-func (j *job) limit() float64 {
+func (s *search) limit(j *job) float64 {
 	if j.old() {
 		return unlimited
 	}
-	return float64(j.Budget) + j.promise
+	return float64(j.Budget) + s.promise(j)
+}
+
+// promise is the loss that a job may make for the sake of its dependents. The last pass takes no such risk.
+func (s *search) promise(j *job) float64 {
+	if s.waiving {
+		return 0
+	}
+	return j.promise
 }
 
 // tryPlace places a job unless that puts it, or a later stop, over budget.
@@ -53,30 +77,27 @@ func (s *search) tryPlace(id int32, earliest model.Time, crew []member) bool {
 	return true
 }
 
-// cheapestWorker finds the best place for a job that one worker does.
-func (s *search) cheapestWorker(j *job, earliest model.Time, how insertion) []member {
-	f := &s.crews
-	f.best = f.best[:0]
-	limit := j.limit()
+// cheapestWorker finds the best place, of those that cost more than floor, for a job that one worker does.
+func (s *search) cheapestWorker(j *job, earliest model.Time, how insertion, floor float64) (best offer, least float64) {
+	least = s.limit(j)
 	for i := range j.candidates {
 		c := &j.candidates[i]
 		if how.touched && !s.touched.workers.has[c.worker] {
 			continue
 		}
 		fees := float64(s.fee(c, j.all))
+		if fees > float64(j.Budget) {
+			continue
+		}
 		s.offers = s.offers[:0]
-		s.collect(j, c, earliest, limit-fees)
+		s.collect(j, c, earliest, least-fees)
 		for k := range s.offers {
 			o := &s.offers[k]
-			if o.cost+fees < limit && (j.old() || o.pay+fees <= float64(j.Budget)) && (!how.blink || s.random.below(blinkOneIn) > 0) {
-				f.single, limit = *o, o.cost+fees
-				f.best = append(f.best[:0], member{&f.single, j.all})
+			if cost := o.cost + fees; floor < cost && cost < least && !s.blinks(how) {
+				best, least = *o, cost
 			}
 		}
 	}
 	s.work += len(j.candidates) / 4
-	if len(f.best) == 0 {
-		return nil
-	}
-	return f.best
+	return best, least
 }

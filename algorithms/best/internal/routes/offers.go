@@ -26,8 +26,9 @@ func (s *search) delayCost(o *offer, start model.Time) float64 {
 // collectAll finds every offer that could be in a crew worth having.
 func (s *search) collectAll(j *job, earliest model.Time) {
 	s.offers = s.offers[:0]
+	limit := s.partLimit(j)
 	for i := range j.candidates {
-		s.collect(j, &j.candidates[i], earliest, max(float64(j.Budget), j.hope)+j.promise)
+		s.collect(j, &j.candidates[i], earliest, limit)
 	}
 }
 
@@ -65,6 +66,9 @@ func (s *search) collect(j *job, c *candidate, earliest model.Time, limit float6
 			calm, movingMs = v[i-1].free-j.DurationMs, inMs
 		}
 		cost += float64(prices.busyMs*float64(movingMs)) + float64(prices.endMs*float64(max(0, start-calm)))
+		if pushed := start + j.DurationMs + outMs; next.old && pushed > next.early {
+			cost += s.jobs[next.job].delayPrice(pushed) - s.jobs[next.job].delayPrice(next.early)
+		}
 		if pay := float64(km * w.rate); cost < limit && (pay <= float64(j.Budget) || j.old()) {
 			s.offers = append(s.offers, offer{c, i, start, latest, calm, pay, cost})
 		}

@@ -1,5 +1,7 @@
 package routes
 
+import "github.com/muster-dispatch/muster/algorithms/model"
+
 // prices is what a search charges for a worker's time and distance, beyond its pay.
 type prices struct {
 	busyMs float64 // on the move or on site
@@ -12,8 +14,20 @@ const leastPerKm = 1e-3
 
 var noPrices = prices{km: leastPerKm}
 
-// historyStops is about how many of the latest stops a history reflects.
-const historyStops = 500
+const (
+	// historyStops is about how many of the latest stops a history reflects.
+	historyStops = 500
+	// With every worker busy, time at work is charged at the sum of these parts of what it has earned, and waiting at endShare alone.
+	busyShare, endShare = 0.22, 0.43
+	// delayShare is the part of its budget that a stop is charged for each millisecond past its promised
+	// start: a two-thousandth for an hour, which is enough to settle near ties in favour of the promise.
+	delayShare = 0.0005 / 3_600_000
+)
+
+// delayPrice is what it costs to start an old stop later than its crew and customer were told.
+func (j *job) delayPrice(start model.Time) float64 {
+	return float64(delayShare * float64(j.Budget+1) * float64(max(0, start-j.Start)))
+}
 
 // history sums up the rounds so far, the older ones fading. It never knows the future.
 type history struct {
@@ -27,14 +41,14 @@ type history struct {
 // it has earned, which falls to nothing where most workers are idle. A first round has no prices.
 func (h history) prices(holding bool) prices {
 	p := noPrices
-	if h.busyMs <= 0 || h.utility <= 0 || h.stops <= 0 {
+	if h.busyMs < 1 || h.utility <= 0 || h.stops <= 0 {
 		return p
 	}
 	perMs := h.utility / h.busyMs * max(0, min(1, h.crowded/h.stops))
 	if holding {
 		perMs /= 3 // the plan already holds much of what is to come
 	}
-	p.busyMs, p.endMs = tune.busy*perMs, tune.end*perMs
+	p.busyMs, p.endMs = busyShare*perMs, endShare*perMs
 	return p
 }
 

@@ -57,10 +57,11 @@ type job struct {
 	twins      []needs // for each need, the others that want the same skill; nil if no skill is repeated
 	candidates []candidate
 	hope       float64 // its utility at best, before travel
+	mostLiking float64 // the satisfaction of its crew at best
 	promise    float64 // its share in the hope of its dependents
 
 	prerequisites, dependents []int32
-	crew                      []model.Member // of a fixed task
+	crew                      []model.Member // that it came with
 }
 
 func (j *job) old() bool { return j.owner != none }

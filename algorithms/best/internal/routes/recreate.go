@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// A step tries up to wantedTurns jobs that had no place, drawn from wantedPerRoute for each of the first wantedRoutes routes that it ruined.
+const wantedTurns, wantedPerRoute, wantedRoutes = 32, 256, 4
+
 // turn is a job waiting to be inserted.
 type turn struct {
 	job    int32
@@ -22,13 +25,14 @@ func (s *search) recreate(seed int32, kept *solution) {
 	s.enqueue(seed, true)
 	s.enqueueWanted()
 	s.order(seed)
+	blinkOneIn := [...]int{64, 64, 64, 4}[s.random.below(4)]
 	for i := 0; i < len(s.turns) && !s.broken; i++ {
 		t := s.turns[i]
 		if s.bookings[t.job].placed() {
 			continue
 		}
 		j := &s.jobs[t.job]
-		how := insertion{blink: true, touched: !t.lifted}
+		how := insertion{blinkOneIn: blinkOneIn, touched: !t.lifted}
 		if len(j.Needs) > fewNeeds {
 			how.before = s.someOf(kept.bookings[t.job].crew)
 		}
@@ -54,10 +58,10 @@ func (s *search) enqueue(id int32, lifted bool) {
 // enqueueWanted adds a random sample of the jobs without a place of which a ruined route is a candidate. A crew costs more to find, so counts for more.
 func (s *search) enqueueWanted() {
 	first := len(s.turns)
-	for _, w := range s.touched.workers.list[:min(len(s.touched.workers.list), 4)] {
+	for _, w := range s.touched.workers.list[:min(len(s.touched.workers.list), wantedRoutes)] {
 		wanted := s.workers[w].wanted
-		if len(wanted) > 256 {
-			wanted = wanted[s.random.below(len(wanted)-255):][:256]
+		if extra := len(wanted) - wantedPerRoute; extra > 0 {
+			wanted = wanted[s.random.below(extra+1):][:wantedPerRoute]
 		}
 		for _, id := range wanted {
 			s.enqueue(id, false)
@@ -65,7 +69,7 @@ func (s *search) enqueueWanted() {
 		s.work += len(wanted) / 4
 	}
 	end := first
-	for room := tune.wanted; room > 0 && end < len(s.turns); end++ {
+	for room := wantedTurns; room > 0 && end < len(s.turns); end++ {
 		k := end + s.random.below(len(s.turns)-end)
 		s.turns[end], s.turns[k] = s.turns[k], s.turns[end]
 		if j := &s.jobs[s.turns[end].job]; j.solo() {
@@ -77,7 +81,8 @@ func (s *search) enqueueWanted() {
 	s.turns = s.turns[:end]
 }
 
-// order sorts the turns by one of several keys, drawn at random.
+// order sorts the turns by one of several keys, drawn at random. Old stops must all find a place, so they
+// mostly go first; when they do not, a new stop can make them find another order.
 func (s *search) order(seed int32) {
 	kind, oldFirst, seedFirst := s.random.below(8), s.random.below(4) > 0, s.random.below(2) == 0
 	for i := range s.turns {
@@ -88,13 +93,13 @@ func (s *search) order(seed int32) {
 			t.key = -1e300 * noise
 		case t.job == seed && seedFirst:
 			t.key = -1e299
-		case kind < 2:
+		case kind < 2: // at random
 			t.key = noise
-		case kind < 5:
+		case kind < 5: // the richest first
 			t.key = -j.hope * noise
-		case kind < 7:
+		case kind < 7: // the richest for their distance from the seed
 			t.key = -j.hope * noise / (1e-3 + j.At.Km(s.jobs[seed].At))
-		default:
+		default: // the narrowest window first
 			t.key = float64(j.latest-j.earliest) * noise
 		}
 	}
@@ -102,12 +107,12 @@ func (s *search) order(seed int32) {
 	s.work += 6 * len(s.turns)
 }
 
-// someOf draws the members of a large crew from which its next one starts: mostly those whose route was not ruined.
+// someOf draws the members of a large crew from which its next one starts.
 func (s *search) someOf(crew []seat) []seat {
 	s.before = s.before[:0]
-	keep := s.random.unit()
+	share := 0.3 + s.random.unit()
 	for _, seat := range crew {
-		if s.random.unit() < 0.3+keep {
+		if s.random.unit() < share {
 			s.before = append(s.before, seat)
 		}
 	}

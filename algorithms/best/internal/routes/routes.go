@@ -90,8 +90,3 @@ func solve(r *model.Round, d *draft.Draft, tasks []*model.Task, o Options) (Resu
 	result.Memory = next.encode()
 	return result, new(p.proposal(s.solution, expecting))
 }
-
-var tune = struct {
-	seats, routes, length, wanted             int
-	busy, end, floor, heat, guide, work, x, y float64
-}{20, 3, 10, 32, 0.22, 0.43, 0.1, 2, 0.3, 500, 1, 0}

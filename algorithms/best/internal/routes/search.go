@@ -46,6 +46,11 @@ func (s *search) reschedule(id int32) {
 	cost, km := r.cost, r.lengthKm
 	busyMs := r.schedule(w, s.bookings)
 	r.cost = float64(s.prices.busyMs*float64(busyMs)) + float64(s.prices.endMs*float64(r.end()-w.freeAt))
+	for i := 1; len(w.stops) > 0 && i < len(r.visits); i++ {
+		if v := &r.visits[i]; v.old {
+			r.cost += s.jobs[v.job].delayPrice(v.early)
+		}
+	}
 	if r.fresh > 0 {
 		r.cost += w.reserve
 		if w.rate > 0 {
@@ -58,7 +63,7 @@ func (s *search) reschedule(id int32) {
 	s.touched.workers.add(id)
 }
 
-// place gives a job the crew of some offers, each with the needs in given.
+// place puts a job in the routes of a crew. With one member it floats from earliest; with more it is pinned.
 func (s *search) place(id int32, earliest model.Time, crew []member) {
 	j, b := &s.jobs[id], &s.bookings[id]
 	*b = booking{crew: b.crew[:0], earliest: earliest, latest: j.latest, durationMs: j.DurationMs}

@@ -1,33 +1,19 @@
 package routes
 
+// A step ruins up to mostStrings strings of up to longestString stops, and stops taking crews after about mostSeats seats.
+const mostStrings, longestString, mostSeats = 3, 10, 20
+
 // ruinStrings lifts runs of stops from a few routes that pass near a job. It follows slack
 // induction by string removals (Christiaens and Vanden Berghe, Transportation Science, 2020),
 // with a job's candidates standing in for its neighbours.
 func (s *search) ruinStrings(seed int32) {
-	seats := 2 + s.random.below(tune.seats)
-	for n := 1 + s.random.below(tune.routes); n > 0 && seats > 0; n-- {
+	seats := 2 + s.random.below(mostSeats)
+	for n := 1 + s.random.below(mostStrings); n > 0 && seats > 0; n-- {
 		worker, anchor := s.routeNear(seed)
 		if worker == none {
 			continue
 		}
-		stops := s.routes[worker].stops()
-		length := 1 + s.random.below(min(len(stops), tune.length))
-		// Half the time the run has a gap: stops in its middle stay.
-		gap := 0
-		if length > 1 && length < len(stops) && s.random.below(2) == 0 {
-			gap = 1 + s.random.below(len(stops)-length)
-		}
-		span := length + gap
-		first := max(0, anchor-span+1)
-		first += s.random.below(min(anchor, len(stops)-span) - first + 1)
-		gapAt := first + 1 + s.random.below(max(1, length-1))
-		s.doomed = s.doomed[:0]
-		for i := first; i < first+span; i++ {
-			if id := stops[i].job; (i < gapAt || i >= gapAt+gap) && s.movable(id) {
-				s.doomed = append(s.doomed, id)
-			}
-		}
-		for _, id := range s.doomed {
+		for _, id := range s.drawString(s.routes[worker].stops(), anchor) {
 			if crew := len(s.bookings[id].crew); crew == 1 {
 				s.unseat(id)
 				seats--
@@ -38,6 +24,25 @@ func (s *search) ruinStrings(seed int32) {
 		}
 		s.reschedule(worker)
 	}
+}
+
+// drawString draws the jobs of a run of stops that spans the anchor. Half the time, some in its middle stay.
+func (s *search) drawString(stops []visit, anchor int) []int32 {
+	length, gap := 1+s.random.below(min(len(stops), longestString)), 0
+	if length > 1 && length < len(stops) && s.random.below(2) == 0 {
+		gap = 1 + s.random.below(len(stops)-length)
+	}
+	span := length + gap
+	first := max(0, anchor-span+1)
+	first += s.random.below(min(anchor, len(stops)-span) - first + 1)
+	gapAt := first + 1 + s.random.below(max(1, length-1))
+	s.doomed = s.doomed[:0]
+	for i := first; i < first+span; i++ {
+		if id := stops[i].job; (i < gapAt || i >= gapAt+gap) && s.movable(id) {
+			s.doomed = append(s.doomed, id)
+		}
+	}
+	return s.doomed
 }
 
 // routeNear picks a route with stops that is yet to be ruined: the job's own, or the nearer of two of

@@ -11,7 +11,7 @@ import (
 // pose makes the problem of improving a draft's proposal by moving some tasks.
 func pose(r *model.Round, d *draft.Draft, given *model.Proposal, tasks []*model.Task) *problem {
 	p := newProblem(r)
-	p.jobs = make([]job, 0, 2*len(tasks)+len(given.Assignments))
+	p.jobs = make([]job, 0, 2*(len(tasks)+len(given.Assignments))) // with room for old stops
 	for _, t := range tasks {
 		if id := p.addTask(t); p.jobs[id].fixed && len(t.Needs) <= maxNeeds && r.Now <= t.ExpiresAt {
 			p.jobs[id].fixed, p.free = false, append(p.free, id)

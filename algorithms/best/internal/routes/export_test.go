@@ -1,0 +1,4 @@
+package routes
+
+// Solve gives the proposal that Improve loads, so that a test can see what loading would hide.
+var Solve = solve
