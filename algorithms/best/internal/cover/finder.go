@@ -41,7 +41,7 @@ func (f *Finder) Cheapest(t *Task, prices []float64, limit float64) Answer {
 	switch {
 	case !t.Exact():
 		return f.cheapestLarge(limit)
-	case t.needs == 1 && t.maxCrew == 1:
+	case t.Single():
 		return f.cheapestSingle(limit)
 	}
 	relaxed := f.relax(limit)
@@ -60,12 +60,8 @@ func (f *Finder) cheapestSingle(limit float64) Answer {
 	t, best := f.task, -1
 	for i := range t.Candidates {
 		c := &t.Candidates[i]
-		cost, fee := c.Cost+f.prices[c.Worker], 0.0
-		if t.fees && c.offers > 0 {
-			fee = t.offers[c.firstOffer].Fee
-		}
-		if cost+fee < limit && c.offers > 0 && c.Pay+fee <= t.Budget {
-			best, limit = i, cost+fee
+		if cost := t.Alone(c) + f.prices[c.Worker]; cost < limit {
+			best, limit = i, cost
 		}
 	}
 	if best < 0 {

@@ -93,9 +93,29 @@ func (t *Task) Exact() bool { return t.needs <= ExactNeeds }
 // Needs counts the task's needs, repeats included.
 func (t *Task) Needs() int { return t.needs }
 
-// Reserve makes room for n more candidates.
-func (t *Task) Reserve(n int) {
-	t.Candidates, t.offers = slices.Grow(t.Candidates, n), slices.Grow(t.offers, n+n/2)
+// Single reports whether the task is for one worker.
+func (t *Task) Single() bool { return t.needs == 1 && t.maxCrew == 1 }
+
+// Alone gives the cost of a candidate who does a task of one need alone, or +Inf if that breaks a rule.
+func (t *Task) Alone(c *Candidate) float64 {
+	var fee float64
+	if t.fees && c.offers > 0 {
+		fee = t.offers[c.firstOffer].Fee
+	}
+	if c.offers == 0 || c.Pay+fee > t.Budget {
+		return inf
+	}
+	return c.Cost + fee
+}
+
+// Reuse makes a task that has no candidates yet write them over those of another.
+func (t *Task) Reuse(old *Task) { t.Candidates, t.offers = old.Candidates[:0], old.offers[:0] }
+
+// Clone copies a task, into no more memory than it needs.
+func (t *Task) Clone() Task {
+	c := *t
+	c.Candidates, c.offers = slices.Clone(t.Candidates), slices.Clone(t.offers)
+	return c
 }
 
 // Add lists a candidate with its offers, which are for distinct skills.

@@ -1,0 +1,185 @@
+package packing
+
+import (
+	"math"
+	"slices"
+
+	"github.com/muster-dispatch/muster/algorithms/best/internal/cover"
+)
+
+// pricing is the state of the Lagrangian relaxation. In place of the rule that
+// a worker joins one crew, each worker has a price; in place of the rule that a
+// task needs its prerequisite, the task pays it a toll. Then every task chooses
+// alone, and the prices plus the values of the gainful choices bound the
+// optimum, whatever the prices are. Subgradient steps lower that bound.
+type pricing struct {
+	steps  int
+	scale  float64   // a typical task's utility
+	wanted []float64 // by worker: how many tasks choose it at this step
+	excess []float64 // by worker: a running mean of wanted, less one
+	chosen []float64 // by task: a running mean of whether it is worth its crew
+	income []float64 // by task: the tolls that it gets, less those that it pays
+	tolls  []toll
+	unseen float64 // a bound on what the tasks with no listed crew could add
+}
+
+type toll struct {
+	first, then    int32
+	amount, excess float64
+}
+
+// chooseFirst finds each task's first choice, and sets aside the tasks that have none.
+func (s *Solver) chooseFirst() {
+	s.each(func(f *cover.Finder, i int32) {
+		f.Steps = s.steps
+		s.choose(f, i, s.full(i), s.limit(i))
+	})
+	const possible, unlikely, impossible = 0, 1, 2
+	outlook := make([]uint8, len(s.tasks))
+	s.alive = slices.DeleteFunc(s.alive, func(i int32) bool {
+		t, c := &s.tasks[i], &s.choices[i]
+		most := max(c.most, t.Budget-t.Floor)
+		if len(c.crew) == 0 {
+			s.doubtful[i] = c.most > t.Budget-s.limit(i)
+			if outlook[i] = unlikely; most == -inf {
+				outlook[i] = impossible
+			}
+		}
+		for _, first := range t.After {
+			outlook[i] = max(outlook[i], outlook[first])
+		}
+		if outlook[i] == unlikely {
+			s.unseen += max(0, most)
+		}
+		return outlook[i] != possible
+	})
+	s.recordBounds()
+}
+
+func (s *Solver) choose(f *cover.Finder, i int32, t *cover.Task, limit float64) {
+	a, c := f.Cheapest(t, s.prices, limit), &s.choices[i]
+	c.crew, c.value, c.most = append(c.crew[:0], a.Crew...), t.Budget-a.Cost, t.Budget-a.Lower
+}
+
+func (s *Solver) incomeOf(i int32) float64 {
+	if s.income == nil {
+		return 0
+	}
+	return s.income[i]
+}
+
+// recordBounds sums the bounds, after every task has chosen from its full list.
+func (s *Solver) recordBounds() {
+	var ideal float64
+	for _, p := range s.prices {
+		ideal += p
+	}
+	bound := ideal + s.unseen
+	for _, i := range s.alive {
+		t, most := &s.tasks[i], s.choices[i].most
+		ideal += max(0, most+s.incomeOf(i))
+		bound += max(0, max(most, t.Budget-t.Floor)+s.incomeOf(i))
+	}
+	s.ideal, s.bound = min(s.ideal, ideal), min(s.bound, bound)
+}
+
+// The subgradient's schedule. Steps are shares of a typical task's utility.
+const (
+	stages     = 6
+	stageSteps = 14
+	firstPace  = 0.25 // a stage's step is this over the root of its number of steps
+	slowing    = 0.55 // from one stage to the next
+	pricingFew = 4    // candidates shortlisted for each skill
+
+	deflection = 0.5  // the weight of the newest subgradient in a step
+	mostExcess = 3    // so that a worker whom hundreds want does not price itself out
+	averaging  = 0.05 // the least weight of the newest step in chosen
+)
+
+// price runs the subgradient steps in stages, each on shortlists drawn up at its
+// start. The full lists then give the bound, and the prices a new assignment.
+func (s *Solver) price() {
+	steps := math.Ceil(stageSteps * math.Sqrt(s.search.effort) * s.care())
+	pace := firstPace / math.Sqrt(steps) * s.scale
+	for range stages {
+		s.shortlist(pricingFew)
+		until := s.work() + s.search.budget(pricingWork/stages, len(s.alive))
+		for step := 0; step < int(steps) && s.work() < until; step++ {
+			s.step(pace)
+			s.each(func(f *cover.Finder, i int32) { s.choose(f, i, s.shortlisted(i), s.reach(i)) })
+		}
+		pace *= slowing
+	}
+	s.each(s.chooseFromAll)
+	s.recordBounds()
+	if s.goodEnough() {
+		return
+	}
+	s.save(&s.search.best)
+	if s.buildPriced(); s.total < s.search.best.total {
+		s.restore(&s.search.best)
+	}
+}
+
+// reach is the priced cost up to which a task's choice matters.
+func (s *Solver) reach(i int32) float64 { return s.tasks[i].Budget + s.incomeOf(i) + 1 }
+
+func (s *Solver) chooseFromAll(f *cover.Finder, i int32) { s.choose(f, i, s.full(i), s.reach(i)) }
+
+func (s *Solver) startPricing() {
+	workers, tasks := len(s.prices), len(s.tasks)
+	s.wanted, s.excess, s.search.asked = make([]float64, workers), make([]float64, workers), make([]float64, workers)
+	s.chosen, s.income, s.short = make([]float64, tasks), make([]float64, tasks), make([]cover.Task, tasks)
+	for _, i := range s.alive {
+		s.chosen[i] = s.taken(i)
+	}
+	s.scale = max(1, s.ideal/float64(len(s.alive)))
+	for _, i := range s.alive {
+		for _, first := range s.tasks[i].After {
+			s.tolls = append(s.tolls, toll{first: first, then: i})
+		}
+	}
+}
+
+func (s *Solver) shortlist(few int) {
+	s.each(func(f *cover.Finder, i int32) { f.Shortlist(&s.short[i], s.full(i), s.prices, few) })
+}
+
+// taken is 1 if a task is worth its choice, and 0 if not.
+func (s *Solver) taken(i int32) float64 {
+	if s.choices[i].value+s.income[i] > 0 {
+		return 1
+	}
+	return 0
+}
+
+// step raises the price of the workers whom several tasks choose and lowers that of those whom none does; and tolls likewise.
+func (s *Solver) step(size float64) {
+	s.pricing.steps++
+	clear(s.wanted)
+	weight := max(averaging, 1/float64(s.pricing.steps))
+	for _, i := range s.alive {
+		taken := s.taken(i)
+		s.chosen[i] += float64(weight * (taken - s.chosen[i]))
+		for k := range s.choices[i].crew {
+			s.wanted[s.choices[i].crew[k].Worker] += taken
+		}
+	}
+	for w, wanted := range s.wanted {
+		s.excess[w] += float64(deflection * (min(wanted-1, mostExcess) - s.excess[w]))
+		s.prices[w] = max(0, s.prices[w]+math.Round(size*s.excess[w]))
+	}
+	s.finder.Work += int64(len(s.wanted) + len(s.tolls))
+	for k := range s.tolls {
+		t := &s.tolls[k]
+		t.excess += float64(deflection * (s.taken(t.then) - s.taken(t.first) - t.excess))
+		t.amount = max(0, t.amount+math.Round(size*t.excess))
+	}
+	if s.tied {
+		clear(s.income)
+		for _, t := range s.tolls {
+			s.income[t.first] += t.amount
+			s.income[t.then] -= t.amount
+		}
+	}
+}
