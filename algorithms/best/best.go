@@ -1,80 +1,127 @@
-// Package best is muster's own solver.
+// Package best is muster's own solver. It takes any mix of crews, fees,
+// windows, prerequisites, preferences and routes, with no setting for the kind.
+//
+// A round looks only at the tasks that something has happened to, in four steps:
+//
+//  1. match lists each task's candidates and packs crews under worker prices
+//     (internal/packing, over internal/cover), which also gives the bound;
+//  2. tasks among workers who take several at once go through ruin and recreate (internal/routes);
+//  3. with a hold, what is left is either kept waiting or released;
+//  4. sweep makes sure that idle workers can take no task that is not held.
+//
+// Solve and Repair use every core and keep no state: what one round learns for
+// the next is in the proposal's Memory (memory.go has the format). Work is
+// counted, never timed, so a round has the same answer on any machine.
 package best
 
 import (
-	"cmp"
-	"slices"
+	"math"
 
+	"github.com/muster-dispatch/muster/algorithms/best/internal/routes"
 	"github.com/muster-dispatch/muster/algorithms/draft"
 	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/schemas"
 )
 
-// Solve answers one shard's round.
+// solver is one round in the making.
+type solver struct {
+	round     *model.Round
+	draft     *draft.Draft
+	memory    memory
+	repairing bool // the draft is a merge, and the board the whole market's
+
+	survey    *survey                    // nil until it is worth making
+	reserves  *curve                     // what idle workers are worth; nil if they are to be given away
+	surplus   map[*model.Worker]float64  // what members add beyond their reserves
+	held      taskSet                    // tasks that have a crew in hand, and wait for a better use of it
+	routed    taskSet                    // tasks that a worker with a route might take
+	deadlines map[*model.Task]model.Time // the latest starts while hurry is at work
+	upset     bool                       // the draft is not as match planned it, so any task might find a crew
+}
+
+// Solve answers one shard's round. It never fails.
 func Solve(r *model.Round) (model.Proposal, error) {
-	d := draft.New(r)
-	fill(r, d, r.ActiveTasks())
-	return d.Proposal(), nil
+	s := &solver{round: r, draft: draft.New(r), memory: decodeMemory(r.Memory)}
+	s.startHolding()
+	tasks := s.related(s.withHeld(r.ActiveTasks()))
+	provable := s.seesAll(tasks)
+	bound := s.solve(tasks)
+
+	p := s.draft.Proposal()
+	s.learn(p.Assignments)
+	if provable {
+		p.Bound = money(bound)
+	}
+	p.WakeAt = s.memory.nextWake()
+	p.Memory = s.memory.encodeIfChanged(r)
+	if r.Shards > 1 && len(p.Assignments) > 0 {
+		p.Hint = s.memory.encode()
+	}
+	return p, nil
 }
 
-// Repair gives the tasks that a merge left without a crew another chance.
-func Repair(r *model.Round, merged *draft.Draft, _ []model.Proposal, contested []*model.Task) model.Proposal {
-	fill(r, merged, contested)
-	return merged.Proposal()
-}
-
-// fill gives each task, richest first, a cheap crew. A task's dependents follow it.
-func fill(r *model.Round, d *draft.Draft, tasks []*model.Task) {
-	queue := slices.Clone(tasks)
-	slices.SortStableFunc(queue, func(a, b *model.Task) int { return cmp.Compare(b.Budget, a.Budget) })
-	for i := 0; i < len(queue); i++ {
-		t := queue[i]
-		if o := d.Open(t); o.Ready && !d.Has(t) && d.Assign(t, cheapCrew(r, d, o)) {
-			queue = append(queue, r.Dependents(t.ID)...)
+// solve adds to the draft what it can of some tasks, and gives a bound on their utility, or +Inf.
+func (s *solver) solve(tasks []*model.Task) (bound float64) {
+	var unsure []*model.Task
+	if len(tasks) > 0 {
+		bound, unsure = s.match(tasks)
+	}
+	if len(s.routed.list) > 0 || s.memory.routesWake.Set {
+		s.route()
+	}
+	if s.reserves != nil {
+		s.release(s.unassigned(tasks))
+	}
+	if s.upset {
+		unsure = tasks
+	}
+	s.sweep(s.unassigned(unsure))
+	for _, t := range s.unassigned(tasks) {
+		if s.routed.has[t] || len(t.DependsOn) > 0 {
+			s.doubt(t)
 		}
+	}
+	if len(s.routed.list) > 0 || s.reserves != nil {
+		return math.Inf(1)
+	}
+	return bound
+}
+
+// route hands the tasks that workers with routes might take to the search over routes.
+func (s *solver) route() {
+	o := routes.Options{Memory: s.memory.routes}
+	if s.reserves != nil {
+		o.Reserve = s.usualReserve
+	}
+	r := s.round
+	if s.repairing {
+		// The shards have decided what to hold, and only they will remember it.
+		now, settings := *r, *r.Settings
+		settings.Hold, now.Settings, r = 0, &settings, &now
+	}
+	result := routes.Improve(r, s.draft, s.related(s.routed.byID()), o)
+	s.held.add(result.Held...)
+	s.memory.routes, s.memory.routesWake, s.upset = result.Memory, result.WakeAt, true
+}
+
+// seesAll reports whether a bound for these tasks is one for the round. It is
+// if there are no others, or if earlier rounds proved that the others can earn nothing.
+func (s *solver) seesAll(tasks []*model.Task) bool {
+	open, _ := s.round.Counts()
+	return len(tasks) == open || s.round.Shards <= 1 && s.round.Now > s.memory.doubtUntil.Or(model.Always)
+}
+
+// doubt notes that a task is left pending without a proof that it could earn nothing.
+func (s *solver) doubt(t *model.Task) {
+	if s.round.Shards <= 1 && t.ExpiresAt > s.round.Now {
+		s.memory.doubtUntil = schemas.Some(max(t.ExpiresAt, s.memory.doubtUntil.Or(model.Always)))
 	}
 }
 
-// cheapCrew takes, again and again, the worker who covers open needs at the least pay for each.
-func cheapCrew(r *model.Round, d *draft.Draft, o draft.Opening) []model.Member {
-	t := o.Task
-	var workers []*model.Worker
-	var travel []model.Money
-	for w := range r.NearestWorkers(t, t.Mask) {
-		if slot, ok := d.Offer(w, o); ok {
-			workers, travel = append(workers, w), append(travel, w.TravelPay(slot.Km)-w.Satisfaction(t))
-		}
+// money converts a bound. Sums past 2^53 may have been rounded, so it allows for that; past 2^62 it gives none.
+func money(bound float64) schemas.Opt[model.Money] {
+	if bound >= 1<<62 {
+		return schemas.Opt[model.Money]{}
 	}
-	var crew []model.Member
-	covered := make([]bool, len(t.Needs))
-	for len(crew) == 0 || slices.Contains(covered, false) {
-		var best model.Member
-		var least model.Money
-		for i, w := range workers {
-			m := model.Member{Worker: w, Needs: openNeeds(t, w, covered)}
-			if len(m.Needs) == 0 && len(t.Needs) > 0 || slices.ContainsFunc(crew, func(c model.Member) bool { return c.Worker == w }) {
-				continue
-			}
-			if each := (travel[i] + m.Fees(t)) / model.Money(max(1, len(m.Needs))); best.Worker == nil || each < least {
-				best, least = m, each
-			}
-		}
-		if best.Worker == nil {
-			return nil
-		}
-		for _, need := range best.Needs {
-			covered[need] = true
-		}
-		crew = append(crew, best)
-	}
-	return crew
-}
-
-func openNeeds(t *model.Task, w *model.Worker, covered []bool) (needs []int) {
-	for i, n := range t.Needs {
-		repeated := slices.ContainsFunc(needs, func(k int) bool { return t.Needs[k].Skill == n.Skill })
-		if _, has := w.Fee(n.Skill); has && !covered[i] && !repeated {
-			needs = append(needs, i)
-		}
-	}
-	return needs
+	return schemas.Some(model.Money(bound) + model.Money(bound/(1<<46))<<16)
 }

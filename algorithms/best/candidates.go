@@ -1,0 +1,306 @@
+package best
+
+import (
+	"iter"
+	"math"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/muster-dispatch/muster/algorithms/best/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/draft"
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
+
+// listing is a task's candidates. Each candidate's Worker is its own index, until the listings are joined into one problem.
+type listing struct {
+	cover.Task
+	skills  []model.Skill   // the task's distinct skills; none if anyone will do
+	workers []*model.Worker // by candidate
+	floor   float64         // as packing.Task's
+	capped  bool            // the walk ended at its depth, with cheaper crews still likely further on
+	routes  bool            // it met a worker who takes several tasks
+	halted  bool            // it was given up, for one of the reasons in reach
+}
+
+func (l *listing) cut() bool { return l.floor < math.Inf(1) }
+
+// deepens reports whether a longer walk might find more candidates.
+func (l listing) deepens() bool { return l.cut() && !l.halted }
+
+func (l listing) clone() listing {
+	l.Task, l.workers = l.Clone(), slices.Clone(l.workers)
+	return l
+}
+
+// reach says how far to walk from a task in search of candidates, nearest first.
+type reach struct {
+	depth   int  // the most workers to look at, but for skills that still lack candidates
+	least   int  // past this many, stop once workers are too far to be cheaper
+	sample  bool // add workers from all over the task's range to a list that is cut short
+	idle    bool // look only at workers with no stop
+	shared  bool // halt at a worker who has stops: the draft is being read concurrently
+	yielded bool // halt if most of the nearest workers have routes
+
+	future *solver // if set, ask what the workers could do in its round, which is later
+}
+
+const (
+	// spare is how many candidates each skill gets beyond its need, however far they are.
+	spare = 2
+	// firstFew is how many workers show whether a task is among workers with routes.
+	firstFew = 12
+	// Where crowd workers are within crowdKm of the same distance, nearness no longer tells them apart.
+	crowd, crowdKm = 16, 0.001
+)
+
+// lister makes listings. It holds scratch space, so each goroutine needs its own.
+type lister struct {
+	*solver
+	nearest func(*model.Task, model.Mask) iter.Seq2[*model.Worker, float64]
+	passed  int // workers passed over because they were taken
+
+	reach
+	draft.Opening
+	listing
+	lacking  []int     // by skill: candidates still wanted
+	lowest   []float64 // by skill: the least that a candidate asks for it alone
+	offers   []cover.Offer
+	slots    []draft.Slot
+	noPrices []float64
+	finder   cover.Finder
+}
+
+var listers = sync.Pool{New: func() any { return new(lister) }}
+
+func (s *solver) newLister() *lister {
+	l := listers.Get().(*lister)
+	l.solver, l.nearest, l.passed = s, s.round.NearestWorkers, 0
+	l.finder.Steps = int(math.Ceil(sweepSteps * s.round.Settings.Effort))
+	return l
+}
+
+func (l *lister) close() {
+	l.solver, l.nearest, l.Opening, l.reach = nil, nil, draft.Opening{}, reach{}
+	listers.Put(l)
+}
+
+// list finds a task's candidates. The listing is good until the next call; see clone.
+func (l *lister) list(o draft.Opening, r reach) listing {
+	l.start(o, r)
+	if o.Earliest > o.Task.StartBy {
+		return l.listing
+	}
+	frontierKm := l.walk()
+	if l.cut() && !l.halted {
+		l.fillSkills(frontierKm)
+	}
+	if l.cut() && !l.halted && r.sample {
+		l.addSample(frontierKm)
+	}
+	return l.listing
+}
+
+func (l *lister) task() *model.Task { return l.Opening.Task }
+
+func (l *lister) start(o draft.Opening, r reach) {
+	t := o.Task
+	skills, demand := make([]model.Skill, 0, len(t.Needs)), make([]int, 0, max(1, len(t.Needs)))
+	for _, n := range t.Needs {
+		if i := slices.Index(skills, n.Skill); i >= 0 {
+			demand[i]++
+		} else {
+			skills, demand = append(skills, n.Skill), append(demand, 1)
+		}
+	}
+	if len(demand) == 0 {
+		demand = append(demand, 1)
+	}
+	l.reach, l.Opening = r, o
+	task := cover.NewTask(demand, t.MaxCrew, float64(t.Budget))
+	task.Reuse(&l.listing.Task)
+	l.listing = listing{Task: task, skills: skills, workers: l.workers[:0], floor: math.Inf(1)}
+	l.lacking, l.lowest = l.lacking[:0], l.lowest[:0]
+	for _, d := range demand {
+		l.lacking, l.lowest = append(l.lacking, d+spare), append(l.lowest, math.Inf(1))
+	}
+}
+
+// walk considers the nearest workers, and gives the distance at which it stopped.
+func (l *lister) walk() (frontierKm float64) {
+	t, walked, routed, costPerKm, nearestKm := l.task(), 0, 0, math.MaxFloat64, math.MaxFloat64
+	for w, km := range l.nearest(t, t.Mask) {
+		if !l.available(w) {
+			continue
+		}
+		floor := l.survey.floor(t, km, l.round.Now)
+		if floor == math.Inf(1) {
+			break
+		}
+		costPerKm, nearestKm = min(costPerKm, float64(w.CostPerKm)), min(nearestKm, km)
+		crowded := l.sample && l.survey != nil && walked == crowd && km-nearestKm < crowdKm && len(l.survey.workers) > mostDepth
+		if far := walked >= l.least && l.outpriced(km*costPerKm); far || crowded || walked >= l.depth {
+			l.floor, l.capped = floor, !far
+			return km
+		}
+		if walked++; w.MaxTasks > 1 {
+			routed++
+		}
+		if l.consider(w); l.halted || l.yielded && walked == firstFew && 2*routed > walked {
+			l.floor, l.halted = math.Inf(-1), true
+			return km
+		}
+	}
+	return 0
+}
+
+// outpriced reports whether a crew is in hand for less than a worker's travel would cost.
+func (l *lister) outpriced(pay float64) bool {
+	for _, lowest := range l.lowest {
+		pay -= lowest
+	}
+	return pay >= 0
+}
+
+func (l *lister) available(w *model.Worker) bool {
+	room := l.draft.Room(w)
+	if room == 0 || l.idle && room < w.MaxTasks || l.future != nil && w.LeavesAt < l.future.round.Now {
+		l.passed++
+		return false
+	}
+	return true
+}
+
+func (l *lister) timetable() *draft.Draft {
+	if l.future != nil {
+		return l.future.draft
+	}
+	return l.draft
+}
+
+// fillSkills walks on for each skill that lacks candidates. If one has too few anywhere, the task has no crew.
+func (l *lister) fillSkills(frontierKm float64) {
+	t := l.task()
+	for s := range l.lacking {
+		if l.lacking[s] <= 0 {
+			continue
+		}
+		mask := t.Mask
+		if len(l.skills) > 0 {
+			mask = model.MaskOf(l.skills[s])
+		}
+		for w, km := range l.nearest(t, mask) {
+			if km < frontierKm || !l.hasSkill(w, s) || !l.available(w) || slices.Contains(l.workers, w) {
+				continue
+			}
+			if l.survey.floor(t, km, l.round.Now) == math.Inf(1) {
+				break
+			}
+			if l.consider(w); l.halted {
+				return
+			}
+			if l.lacking[s] <= 0 {
+				break
+			}
+		}
+		if l.lacking[s] > spare {
+			l.Candidates, l.workers, l.floor, l.capped = l.Candidates[:0], l.workers[:0], math.Inf(1), false
+			return
+		}
+	}
+}
+
+func (l *lister) hasSkill(w *model.Worker, s int) bool {
+	if len(l.skills) == 0 {
+		return true
+	}
+	_, has := w.Fee(l.skills[s])
+	return has
+}
+
+// addSample considers a run of the market's workers that differs from task to
+// task. Where thousands stand together, every task's nearest workers are the
+// same few, and most would otherwise be on no list.
+func (l *lister) addSample(frontierKm float64) {
+	if l.survey == nil {
+		return
+	}
+	t, all := l.task(), l.survey.workers
+	listed := make(map[*model.Worker]bool, len(l.workers))
+	for _, w := range l.workers {
+		listed[w] = true
+	}
+	first := int(xxhash.Sum64String(t.ID) % uint64(len(all)))
+	for k := range min(l.depth/2, len(all)) {
+		w := all[(first+k)%len(all)]
+		if km := w.Origin.Km(t.At); km >= frontierKm && km <= w.RadiusKm+model.SlackKm && !listed[w] && !l.halted && l.available(w) {
+			l.consider(w)
+		}
+	}
+}
+
+// consider lists a worker, if it has something to bring and can come.
+func (l *lister) consider(w *model.Worker) {
+	t := l.task()
+	satisfaction := w.Satisfaction(t)
+	if l.matchSkills(w); len(l.offers) == 0 && satisfaction <= 0 {
+		return
+	}
+	if l.routes = l.routes || w.MaxTasks > 1; l.shared && len(w.Stops) > 0 {
+		l.halted = true
+		return
+	}
+	l.slots = l.timetable().Slots(l.slots[:0], w, l.Opening)
+	if t.MaxCrew == 1 && len(l.slots) > 1 {
+		l.slots[0] = slices.MinFunc(l.slots, func(a, b draft.Slot) int { return int(w.TravelPay(a.Km) - w.TravelPay(b.Km)) })
+		l.slots = l.slots[:1]
+	}
+	cheapest := math.Inf(1)
+	for _, slot := range l.slots {
+		pay := w.TravelPay(slot.Km)
+		if deadline, hurried := l.deadlines[t]; pay > t.Budget || hurried && slot.Earliest > deadline {
+			continue
+		}
+		cost := float64(pay-satisfaction) + l.reserve(w, t, slot.Earliest)
+		l.Add(cover.Candidate{Cost: cost, Pay: float64(pay), Earliest: slot.Earliest, Latest: slot.Latest, Worker: int32(len(l.workers))}, l.offers)
+		l.workers, cheapest = append(l.workers, w), min(cheapest, cost)
+	}
+	if cheapest < math.Inf(1) {
+		for _, o := range l.offers {
+			l.lacking[o.Skill]--
+			l.lowest[o.Skill] = min(l.lowest[o.Skill], cheapest+o.Fee)
+		}
+	}
+}
+
+func (l *lister) matchSkills(w *model.Worker) {
+	l.offers = l.offers[:0]
+	if len(l.skills) == 0 {
+		l.offers = append(l.offers, cover.Offer{})
+		return
+	}
+	for _, a := range w.Skills {
+		if s := slices.Index(l.skills, a.Skill); s >= 0 {
+			l.offers = append(l.offers, cover.Offer{Skill: s, Fee: float64(a.Fee)})
+		}
+	}
+}
+
+// members turns a crew into the model's terms. Its candidates' workers index into workers.
+func (l *listing) members(t *model.Task, crew cover.Crew, workers []*model.Worker) []model.Member {
+	members, given := make([]model.Member, len(crew)), make([]bool, len(t.Needs))
+	for m, skills := range l.Split(crew) {
+		members[m].Worker = workers[crew[m].Worker]
+		for need := range t.Needs {
+			k := slices.IndexFunc(skills, func(s int) bool { return l.skills[s] == t.Needs[need].Skill })
+			if k >= 0 && !given[need] {
+				members[m].Needs, given[need] = append(members[m].Needs, need), true
+				skills = slices.Delete(skills, k, k+1)
+			}
+		}
+	}
+	slices.SortFunc(members, func(a, b model.Member) int { return strings.Compare(a.Worker.ID, b.Worker.ID) })
+	return members
+}

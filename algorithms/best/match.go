@@ -1,0 +1,186 @@
+package best
+
+import (
+	"math"
+	"slices"
+
+	"github.com/muster-dispatch/muster/algorithms/best/internal/packing"
+	"github.com/muster-dispatch/muster/algorithms/best/internal/parallel"
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
+
+// The budget of work, at effort 1. A round first looks at a few workers for
+// each task. What it spends next depends on the gap: the share of the ideal
+// utility that greedy crews from those few leave unearned.
+const (
+	roundDepth = 4096 // workers that the first look may take in, shared among the round's tasks
+	roundLeast = 256  // and that it takes in whether or not they seem too far
+
+	// Before the gap is known, a survey is made only of so few workers.
+	surveyPerTask, surveyLeast = 4, 32
+
+	smallGap   = 0.005  // not worth closing in a large round
+	largeGap   = 0.06   // worth the whole budget
+	tolerance  = 0.0005 // the search stops this close to the ideal
+	smallRound = 32     // tasks; such a round gets the whole budget whatever its gap
+
+	mostDepth   = 2048      // workers listed for one task
+	mostListed  = 3_000_000 // and for all tasks,
+	usefulDepth = 24        // a second look that is no deeper is not worth making
+	leastDeep   = 128       // unless that would leave each fewer than this
+
+	probeEvery = 64 // of so many tasks, one is listed further to see what the first look missed
+	probeDepth = 96
+)
+
+// problem is a set of tasks with their candidates, in packing's terms.
+type problem struct {
+	entries  []entry
+	listings []listing
+	workers  []*model.Worker
+	*packing.Solver
+}
+
+// match gives tasks crews, one stop for each worker at most, and adds them to the draft.
+// It gives their bound, and the tasks for which it may have missed a crew.
+func (s *solver) match(tasks []*model.Task) (bound float64, unsure []*model.Task) {
+	p := s.glance(tasks)
+	s.refine(p)
+	if s.reserves != nil && s.deadlines == nil {
+		s.noteSurplus(p)
+	}
+	s.commit(p)
+	for i, e := range p.entries {
+		switch l := &p.listings[i]; {
+		case l.routes:
+			s.routed.add(e.Task)
+		case s.draft.Has(e.Task):
+		case l.cut() || len(e.after) > 0 || p.Doubtful(i):
+			unsure = append(unsure, e.Task)
+		}
+	}
+	return p.Bound(), unsure
+}
+
+// glance solves the tasks greedily, from a few candidates each.
+func (s *solver) glance(tasks []*model.Task) *problem {
+	p := &problem{entries: s.entries(tasks)}
+	p.listings = make([]listing, len(p.entries))
+	s.surveyWithin(surveyPerTask*len(p.entries) + surveyLeast)
+	s.list(p, func(t *model.Task) reach {
+		return reach{depth: max(firstDepth(t), s.share(p, roundDepth)), least: max(2+len(t.Needs), s.share(p, roundLeast))}
+	})
+	return p
+}
+
+// firstDepth is how many workers a task looks at, however large its round.
+func firstDepth(t *model.Task) int { return 4 + 3*len(t.Needs) }
+
+// share is each task's part of a number of workers.
+func (s *solver) share(p *problem, workers float64) int {
+	return int(s.round.Settings.Effort * workers / float64(max(1, len(p.entries))))
+}
+
+// refine lists further, prices and searches, as far as what the glance left unearned makes it worth while.
+func (s *solver) refine(p *problem) {
+	n, effort := float64(len(p.entries)), s.round.Settings.Effort
+	gap, missed := p.gap(), s.probe(p)/max(1, p.Ideal())
+	worthClosing := gap*effort > smallGap || gap > 0 && n <= smallRound
+	care := min(1, max(gap/largeGap, smallRound/n))
+	care *= care
+
+	depth := 0
+	if missed*effort > smallGap {
+		depth = int(effort * probeDepth * min(1, 2*missed/largeGap))
+	}
+	if worthClosing {
+		depth = max(depth, int(effort*care*min(mostDepth, max(leastDeep, mostListed/n))))
+	}
+	if depth > usefulDepth && slices.ContainsFunc(p.listings, listing.deepens) {
+		s.surveyWithin(len(p.entries) * depth / usefulDepth)
+		s.list(p, func(t *model.Task) reach {
+			depth := max(firstDepth(t), s.share(p, roundDepth), depth)
+			return reach{depth: depth, least: depth, sample: true}
+		})
+	}
+	if worthClosing {
+		p.Improve(effort*care, tolerance/effort)
+	}
+}
+
+// gap is the share of the ideal that the assignment does not earn.
+func (p *problem) gap() float64 { return (p.Ideal() - p.Total()) / max(1, p.Ideal()) }
+
+// list finds, on all cores, the candidates of each task that does not have them all yet, and packs the problem.
+func (s *solver) list(p *problem, reachOf func(*model.Task) reach) {
+	again := p.Solver != nil
+	list := func(l *lister, i int, shared bool) {
+		r := reachOf(p.entries[i].Task)
+		r.shared, r.yielded = shared, true
+		p.listings[i] = l.list(p.entries[i].Opening, r).clone()
+	}
+	redo := make([]bool, len(p.entries))
+	parallel.For(len(p.entries), 32, func(from, to int) {
+		l := s.newLister()
+		defer l.close()
+		for i := from; i < to; i++ {
+			if !again || p.listings[i].deepens() {
+				list(l, i, true)
+				redo[i] = p.listings[i].halted
+			}
+		}
+	})
+	l := s.newLister()
+	defer l.close()
+	for i := range redo {
+		if redo[i] {
+			list(l, i, false)
+		}
+	}
+	s.pack(p)
+}
+
+// pack joins the listings into one problem, and solves it greedily.
+func (s *solver) pack(p *problem) {
+	tasks := make([]packing.Task, len(p.listings))
+	numbers := make(map[*model.Worker]int32, 4*len(tasks))
+	p.workers = p.workers[:0]
+	for i := range p.listings {
+		l := &p.listings[i]
+		if l.halted {
+			l.Candidates, l.workers = nil, nil
+		}
+		for k, w := range l.workers {
+			number, known := numbers[w]
+			if !known {
+				number = int32(len(p.workers))
+				numbers[w], p.workers = number, append(p.workers, w)
+			}
+			l.Candidates[k].Worker = number
+		}
+		tasks[i] = packing.Task{Task: l.Task, Floor: l.floor, After: p.entries[i].after}
+	}
+	p.Solver = packing.New(tasks, len(p.workers), s.round.Settings.Effort, s.round.Settings.Seed)
+}
+
+// probe estimates the utility that lies beyond the lists, from a sample of those that were capped.
+func (s *solver) probe(p *problem) (gain float64) {
+	l := s.newLister()
+	defer l.close()
+	free := make([]float64, max(len(p.workers), 1))
+	capped, probed := 0, 0
+	for i := range p.listings {
+		short := &p.listings[i]
+		if !short.capped || short.routes || len(short.workers) >= probeDepth {
+			continue
+		}
+		if capped++; capped%probeEvery != 1 {
+			continue
+		}
+		cost := min(short.Budget, l.finder.Cheapest(&short.Task, free, math.Inf(1)).Cost)
+		long := l.list(p.entries[i].Opening, reach{depth: probeDepth, least: len(short.workers)})
+		gain += cost - min(cost, l.cheapest(&long, cost).Cost)
+		probed++
+	}
+	return gain * float64(capped) / float64(max(1, probed))
+}
