@@ -1,8 +1,5 @@
 package routes
 
-// A cold search charges for a km steerShare of what one earns. That fades, to steerFloor of itself.
-const steerShare, steerFloor = 0.3, 0.1
-
 // annealing is a run of ruin and recreate over a search's solution.
 type annealing struct {
 	*search
@@ -29,7 +26,7 @@ func (s *search) improve(e effort) {
 	if e.cold {
 		// A plan built with no price on distance squanders it, but shows what a km can earn.
 		for range 3 {
-			a.steerKm = steerShare * s.gainPerKm()
+			a.steerKm = s.steering()
 			a.rebuild()
 		}
 	}
@@ -48,7 +45,7 @@ func (a *annealing) run(from, to float64) {
 }
 
 func (a *annealing) steer(left float64) {
-	a.prices.km = leastPerKm + float64(a.steerKm*(steerFloor+left))
+	a.prices.km = leastPerKm + float64(a.steerKm*left)
 }
 
 // step ruins and recreates the solution around a random job.

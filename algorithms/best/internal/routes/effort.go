@@ -10,6 +10,8 @@ const (
 	coldFactor = 5
 	// fullHeat is the heat at the start, in mean gains of a stop.
 	fullHeat = 2
+	// steerShare is the part of what a km earns that a cold search charges for it at the start.
+	steerShare = 1.0 / 3
 	// workToSettle is the work for each stop that it takes to recover from full heat. With less, a search starts cooler.
 	workToSettle = 300_000
 )
@@ -56,18 +58,19 @@ func (s *search) effort(cold bool) effort {
 	return e
 }
 
-// gainPerKm is what the new stops earn for each km that they add.
-func (s *search) gainPerKm() float64 {
-	var gain, km float64
+// steering is the price that, with their pay, makes the new stops' distance cost steerShare of what it earns.
+func (s *search) steering() (perKm float64) {
+	var gain, pay, km float64
 	for id := range s.bookings {
 		if b := &s.bookings[id]; b.placed() {
 			gain += max(0, b.gain)
 		}
 	}
 	for id := range s.routes {
-		if r := &s.routes[id]; r.fresh > 0 {
-			km += max(0, r.lengthKm-s.workers[id].oldKm)
+		if w, r := &s.workers[id], &s.routes[id]; r.fresh > 0 {
+			added := max(0, r.lengthKm-w.oldKm)
+			km, pay = km+added, pay+float64(added*w.rate)
 		}
 	}
-	return gain / (km + 1e-3)
+	return max(0, float64(steerShare*gain)-pay) / (km + 1e-3)
 }
