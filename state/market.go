@@ -14,6 +14,7 @@
 package state
 
 import (
+	"iter"
 	"slices"
 	"strings"
 
@@ -100,6 +101,26 @@ func (m *Market) Size() int {
 
 // Linked reports whether any task held depends on another.
 func (m *Market) Linked() bool { return len(m.dependents) > 0 }
+
+// Available gives, in no fixed order, the workers who have not left, whether or not they have room for a stop.
+func (m *Market) Available() iter.Seq[*model.Worker] {
+	return func(yield func(*model.Worker) bool) {
+		for _, w := range m.workers {
+			if w.known() && !w.gone && !yield(&w.Worker) {
+				return
+			}
+		}
+	}
+}
+
+// Ahead lists the events that are waiting for their time.
+func (m *Market) Ahead() []schemas.Event {
+	events := make([]schemas.Event, len(m.ahead))
+	for i := range m.ahead {
+		events[i] = m.ahead[i].Event
+	}
+	return events
+}
 
 // Wake gives the next time at which a round could change something with no new event, or model.Never.
 func (m *Market) Wake() model.Time {

@@ -81,12 +81,12 @@ func (b *bench) run(ctx context.Context, only []string) (err error) {
 		return err
 	}
 	defer os.RemoveAll(b.dir)
-	kafka, err := daemon.StartKafka(ctx, filepath.Join(b.dir, "kafka"), daemon.KafkaOptions{HeapMiB: 2048, LongRun: true})
+	kafka, err := daemon.StartKafka(ctx, b.dir, daemon.KafkaOptions{HeapMiB: 2048, LongRun: true})
 	if err != nil {
 		return err
 	}
 	defer kafka.Kill()
-	redis, err := daemon.StartRedis(ctx, filepath.Join(b.dir, "redis"), daemon.RedisOptions{})
+	redis, err := daemon.StartRedis(ctx, b.dir, daemon.RedisOptions{})
 	if err != nil {
 		return err
 	}

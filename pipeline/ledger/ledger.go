@@ -14,6 +14,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
+	"fmt"
 	"hash"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
@@ -30,6 +31,15 @@ func HashOf(encoded []byte) Hash { return sha256.Sum256(encoded) }
 
 // String gives the hash in hexadecimal.
 func (h Hash) String() string { return hex.EncodeToString(h[:]) }
+
+// ParseHash reads what String gave.
+func ParseHash(text string) (Hash, error) {
+	b, err := hex.DecodeString(text)
+	if err != nil || len(b) != sha256.Size {
+		return Hash{}, fmt.Errorf("%.80q is not a hash of 64 hexadecimal digits", text)
+	}
+	return Hash(b), nil
+}
 
 // Cut is a prefix of arrivals: for each partition, the first offset that is not in it.
 type Cut []int64

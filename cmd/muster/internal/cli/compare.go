@@ -28,7 +28,7 @@ type compareFlags struct {
 	algorithms  []string
 	out, format string
 	experiment  experimentFlags
-	input       *fileFlags
+	input       *historyFlags
 	replay      *replay.Options
 }
 
@@ -55,7 +55,7 @@ refuses the input gets a row that says why.` + algorithmHelp(),
 	f.StringVar(&c.out, "out", "-", "write the report to this `file`")
 	f.StringVar(&c.format, "format", "", "text, csv, json or html (default: by the ending of --out, else text)")
 	c.experiment.add(f)
-	c.input = addFileFlags(f)
+	c.input = addHistoryFlags(f)
 	c.replay = addReplayFlags(f, addTuningFlags)
 	return cmd
 }
@@ -74,7 +74,7 @@ func (c *compareFlags) run(cmd *cobra.Command, paths []string) error {
 			return err
 		}
 	} else {
-		source, err := c.input.open(cmd, paths, c.replay.Settings.Area)
+		source, err := c.input.open(cmd, paths, &c.replay.Settings)
 		if err != nil {
 			return err
 		}

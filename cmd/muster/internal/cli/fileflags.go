@@ -1,6 +1,10 @@
 package cli
 
 import (
+	"context"
+	"io"
+	"iter"
+
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -13,6 +17,7 @@ import (
 type fileFlags struct {
 	skipBad bool
 	format  files.Format
+	archive func(context.Context, io.Reader) iter.Seq2[schemas.Event, error] // nil refuses archives
 }
 
 func addFileFlags(flags *pflag.FlagSet) *fileFlags {
@@ -39,6 +44,7 @@ func (f *fileFlags) open(cmd *cobra.Command, paths []string, area schemas.Area) 
 		Format:   f.format,
 		SkipBad:  f.skipBad,
 		Area:     area,
+		Archive:  f.archive,
 		Stdin:    cmd.InOrStdin(),
 		Warn:     report.warn,
 		Progress: report.progress,

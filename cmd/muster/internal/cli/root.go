@@ -38,6 +38,8 @@ func commands() []*cobra.Command {
 		resendCommand(),
 
 		// On a market's record.
+		auditCommand(),
+		archiveCommand(),
 
 		versionCommand(),
 	}

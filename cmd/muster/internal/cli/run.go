@@ -12,7 +12,6 @@ import (
 
 	"github.com/muster-dispatch/muster/internal/terminal"
 	"github.com/muster-dispatch/muster/pipeline/replay"
-	"github.com/muster-dispatch/muster/producers/files"
 	"github.com/muster-dispatch/muster/schemas"
 )
 
@@ -21,7 +20,7 @@ type engine func(context.Context, iter.Seq2[schemas.Event, error], replay.Option
 
 type runFlags struct {
 	out, summary, cpuProfile string
-	input                    *fileFlags
+	input                    *historyFlags
 	replay                   *replay.Options
 	via                      *viaFlags
 	engine                   engine
@@ -32,8 +31,8 @@ func runCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run FILE...",
 		Short: "Replay files of events and decide every task",
-		Long: `Replays events on their own clock. A file may be compressed (.gz), and - is
-standard input. Decisions go to --out as JSON Lines, and a summary to standard
+		Long: `Replays events on their own clock. A file may be compressed (.gz) or an archive, and
+- is standard input. Decisions go to --out as JSON Lines, and a summary to standard
 error. The same files and settings always give the same decisions.` + algorithmHelp(),
 		Example: `  muster run day.jsonl --round 1m --out decisions.jsonl
   muster run tasks.csv workers.csv --algorithm gdc --shards 4 --summary summary.json
@@ -45,7 +44,7 @@ error. The same files and settings always give the same decisions.` + algorithmH
 	f := cmd.Flags()
 	f.StringVar(&r.out, "out", "", "write the decisions to this `file`; - is standard output")
 	f.StringVar(&r.summary, "summary", "", "write the summary as JSON to this `file`")
-	r.input = addFileFlags(f)
+	r.input = addHistoryFlags(f)
 	r.replay = addReplayFlags(f, addSettingsFlags)
 	r.via = addViaFlags(cmd)
 	f.StringVar(&r.cpuProfile, "cpuprofile", "", "write a CPU profile to this `file`")
@@ -86,7 +85,7 @@ func (r *runFlags) run(cmd *cobra.Command, paths []string) error {
 }
 
 func (r *runFlags) replayFiles(cmd *cobra.Command, paths []string, decisions io.Writer) (runSummary, error) {
-	source, err := r.input.open(cmd, paths, r.replay.Settings.Area)
+	source, err := r.input.open(cmd, paths, &r.replay.Settings)
 	if err != nil {
 		return runSummary{}, err
 	}
@@ -115,7 +114,7 @@ func (r *runFlags) replayFiles(cmd *cobra.Command, paths []string, decisions io.
 	return newRunSummary(summary, &options, source.Skipped()), err
 }
 
-func withProgress(source *files.Source, progress *terminal.Progress) iter.Seq2[schemas.Event, error] {
+func withProgress(source *pastEvents, progress *terminal.Progress) iter.Seq2[schemas.Event, error] {
 	return func(yield func(schemas.Event, error) bool) {
 		for e, err := range source.Events() {
 			if !yield(e, err) {

@@ -1,0 +1,207 @@
+// Package audit verifies a market's record.
+//
+// Reading a record checks its hash chain, and that its events are the ones that the ledger
+// consumed. The audit replays those events and holds every decision against the rules. It can
+// also solve each round again, and compare the assignments topic with the ledger. It writes
+// nothing, needs no Redis, and keeps only the market's live state in memory.
+package audit
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/algorithms/rules"
+	"github.com/muster-dispatch/muster/consumers/record"
+	"github.com/muster-dispatch/muster/pipeline"
+	"github.com/muster-dispatch/muster/pipeline/history"
+	"github.com/muster-dispatch/muster/pipeline/ledger"
+	"github.com/muster-dispatch/muster/pipeline/round"
+	"github.com/muster-dispatch/muster/schemas"
+	"github.com/muster-dispatch/muster/state"
+)
+
+// Options chooses the further checks.
+type Options struct {
+	// Recompute solves each round of the span again, and compares bytes. It needs the version of muster that made the record.
+	Recompute bool
+	// Head, unless zero, is a hash kept elsewhere. Some round of the record must have it.
+	Head ledger.Hash
+	// Progress, if set, is called after each round.
+	Progress func()
+}
+
+// Report is what an audit covered.
+type Report struct {
+	First, Last       int64 // rounds; Last is First-1 if there were none
+	From, To          schemas.Time
+	Events, Decisions int64
+	Head              ledger.Hash
+	KeptHeadAt        int64 // the round that has Options.Head
+
+	// Unanchored means that the record begins from a saved state which the ledger does not name, so that state is taken on trust.
+	Unanchored bool
+	// Of the assignments topic: decisions that retention has removed, that are not yet on it, and repeats too old to compare.
+	Trimmed, Unpublished, OldRepeats int64
+}
+
+// Market audits a live market's record, and its assignments topic with it. An error that is a finding begins with its round.
+func Market(ctx context.Context, m *pipeline.Market, span record.Span, o Options) (Report, error) {
+	// Looked at first, so that whatever it has is in the ledger as that is read.
+	topic, err := newPublished(ctx, m)
+	if err != nil {
+		return Report{}, err
+	}
+	r, err := record.FromKafka(ctx, m, span)
+	if err != nil {
+		return Report{}, err
+	}
+	a := auditor{Options: o, record: r, topic: topic}
+	topic.report, topic.after = &a.report, r.After
+	if err = a.run(ctx); err == nil && !span.To.Set {
+		err = topic.rest(ctx, a.report.Last)
+	}
+	return a.report, err
+}
+
+// Record audits a record alone, such as an archive's.
+func Record(ctx context.Context, r *record.Record, o Options) (Report, error) {
+	a := auditor{Options: o, record: r}
+	err := a.run(ctx)
+	return a.report, err
+}
+
+type auditor struct {
+	Options
+	record *record.Record
+	topic  *published
+	report Report
+	whole  *state.Market
+	shards *round.Shards // from the first round that is solved again
+}
+
+func (a *auditor) run(ctx context.Context) (err error) {
+	a.report = Report{First: a.record.After + 1, Last: a.record.After, Head: a.record.AfterHead}
+	if a.whole, err = a.record.Load(ctx); err != nil {
+		return err
+	}
+	for {
+		r, err := a.record.Next(ctx)
+		if err != nil {
+			return err
+		}
+		if r == nil {
+			break
+		}
+		if err := a.round(ctx, r); err != nil {
+			return err
+		}
+		a.count(r)
+	}
+	if a.Head != (ledger.Hash{}) && a.report.KeptHeadAt == 0 {
+		return fmt.Errorf("none of rounds %d to %d has the head %v: the record was rewritten or cut short, or the head is of another span", a.report.First, a.report.Last, a.Head)
+	}
+	return nil
+}
+
+func (a *auditor) count(r *history.Round) {
+	p := &a.report
+	if r.Open.Round == p.First {
+		p.From, p.Unanchored = r.Open.Time, p.First > 1 && r.Open.Checkpoint == ledger.Hash{}
+	}
+	p.Last, p.To, p.Head = r.Open.Round, r.Open.Time, ledger.HashOf(r.EncodedClose)
+	p.Events, p.Decisions = p.Events+int64(len(r.Arrivals)), p.Decisions+int64(len(r.Close.Decisions))
+	if p.Head == a.Head {
+		p.KeptHeadAt = p.Last
+	}
+	if a.Progress != nil {
+		a.Progress()
+	}
+}
+
+func (a *auditor) round(ctx context.Context, r *history.Round) (err error) {
+	if a.Recompute && a.shards == nil && a.record.Span.Has(r.Open.Time) {
+		if a.shards, err = round.ShardsOf(a.whole); err != nil {
+			return err
+		}
+	}
+	if a.shards != nil {
+		a.shards.Route(r.Arrivals, &r.Open.Settings)
+	}
+	opening, err := history.Begin(a.whole, r.Open, r.Arrivals)
+	if err != nil {
+		return err
+	}
+	err = errors.Join(rules.Check(a.whole.Problem(), r.Close.Decisions), a.checkEndings(r.Close.Decisions, &opening), checkStamps(r))
+	if err == nil {
+		err = a.apply(r, &opening)
+	}
+	if err == nil && a.topic != nil {
+		err = a.topic.match(ctx, r.Close.Decisions)
+	}
+	if err != nil {
+		return fmt.Errorf("round %d: %w", r.Open.Round, err)
+	}
+	return nil
+}
+
+// checkEndings covers rules 5 and 7: only events revoke, and nothing expires before its time.
+func (a *auditor) checkEndings(decisions []schemas.Decision, opening *state.Opening) error {
+	mayExpire := map[string]bool{}
+	for _, t := range slices.Concat(append(a.whole.Cycles(), a.whole.Due())...) {
+		mayExpire[t.ID] = true
+	}
+	revoked := opening.Revoked
+	for i := range decisions {
+		switch d := &decisions[i]; {
+		case d.Type == schemas.Expired && !mayExpire[d.Task]:
+			return fmt.Errorf("task %q is expired before its time", d.Task)
+		case d.Type != schemas.Revoked:
+		case len(revoked) == 0 || revoked[0].Task != d.Task || revoked[0].Reason != d.Reason:
+			return fmt.Errorf("task %q is revoked with no event that calls for it", d.Task)
+		default:
+			revoked = revoked[1:]
+		}
+	}
+	if len(revoked) > 0 {
+		return fmt.Errorf("task %q should be revoked, and is not", revoked[0].Task)
+	}
+	return nil
+}
+
+func checkStamps(r *history.Round) error {
+	stamped := slices.Clone(r.Close.Decisions)
+	round.Stamp(stamped, r.Open.Round, r.Open.Time)
+	for i := range stamped {
+		if d, want := &r.Close.Decisions[i], &stamped[i]; d.ID != want.ID || d.Round != want.Round || d.Seq != want.Seq || d.Time != want.Time {
+			return fmt.Errorf("decision %d has the wrong id, number or time", i)
+		}
+	}
+	return nil
+}
+
+func (a *auditor) apply(r *history.Round, opening *state.Opening) error {
+	if a.shards == nil {
+		return a.whole.Apply(&r.Close.Outcome)
+	}
+	result, err := round.Close(a.whole, opening, a.shards.Propose(&r.Open.Settings, opening))
+	if err != nil {
+		return err
+	}
+	if again := (ledger.Close{Round: r.Close.Round, Open: r.Close.Open, Result: *result}); !bytes.Equal(again.Encode(), r.EncodedClose) {
+		return fmt.Errorf("solved again by %s it comes out otherwise: %d decisions worth %v, where the ledger has %d worth %v",
+			r.Open.Settings.Algorithm, len(result.Decisions), utility(result.Decisions), len(r.Close.Decisions), utility(r.Close.Decisions))
+	}
+	return a.shards.Apply(&result.Outcome)
+}
+
+func utility(decisions []schemas.Decision) float64 {
+	var sum model.Money
+	for i := range decisions {
+		sum += decisions[i].Utility
+	}
+	return sum.Float()
+}

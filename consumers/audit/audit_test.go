@@ -1,0 +1,191 @@
+package audit_test
+
+import (
+	"bytes"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/linkedin/goavro/v2"
+
+	"github.com/muster-dispatch/muster/consumers/audit"
+	"github.com/muster-dispatch/muster/consumers/record"
+	"github.com/muster-dispatch/muster/internal/testkit"
+	"github.com/muster-dispatch/muster/internal/testservers"
+	"github.com/muster-dispatch/muster/pipeline"
+	"github.com/muster-dispatch/muster/pipeline/history"
+	"github.com/muster-dispatch/muster/pipeline/ledger"
+	"github.com/muster-dispatch/muster/pipeline/round"
+	"github.com/muster-dispatch/muster/pipeline/staged"
+	"github.com/muster-dispatch/muster/pipeline/stream"
+	"github.com/muster-dispatch/muster/schemas"
+)
+
+func must[T any](value T, err error) func(*testing.T) T {
+	return func(t *testing.T) T {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return value
+	}
+}
+
+// dispatched gives a market that has run a mixed input through the stages, and its decisions.
+func dispatched(t *testing.T) (*pipeline.Market, []schemas.Decision) {
+	t.Helper()
+	servers, o := testservers.Start(t), testkit.Options("best")
+	o.Shards, o.Settings.Round = 3, 5*time.Minute
+	env := pipeline.Env{Log: servers.Log(t)}
+	var decisions []schemas.Decision
+	must(staged.Run(t.Context(), env, servers.Store(t), servers.Market, testkit.InOrder(testkit.Mixed(1, 25)), o, func(d *schemas.Decision) error {
+		decisions = append(decisions, *d)
+		return nil
+	}))(t)
+	return must(pipeline.Open(t.Context(), env, servers.Market))(t), decisions
+}
+
+func archiveOf(t *testing.T, m *pipeline.Market) []byte {
+	t.Helper()
+	var file bytes.Buffer
+	must(must(record.FromKafka(t.Context(), m, record.Span{}))(t).Save(t.Context(), &file, nil))(t)
+	return file.Bytes()
+}
+
+func auditFile(t *testing.T, file []byte, o audit.Options) (audit.Report, error) {
+	t.Helper()
+	r, err := record.FromArchive(bytes.NewReader(file), record.Span{})
+	if err != nil {
+		return audit.Report{}, err
+	}
+	return audit.Record(t.Context(), r, o)
+}
+
+func failsAt(t *testing.T, what string, number int64, err error) {
+	t.Helper()
+	if err == nil || !strings.HasPrefix(err.Error(), fmt.Sprintf("round %d:", number)) {
+		t.Errorf("%s: want a failure at round %d, got %v", what, number, err)
+	}
+}
+
+func TestASoundRecordPassesAndAForgedDecisionDoesNot(t *testing.T) {
+	m, decisions := dispatched(t)
+	live := must(audit.Market(t.Context(), m, record.Span{}, audit.Options{Recompute: true}))(t)
+	saved := must(auditFile(t, archiveOf(t, m), audit.Options{Recompute: true, Head: live.Head}))(t)
+	if live.Decisions != int64(len(decisions)) || live.Unpublished != 0 || saved.Head != live.Head || saved.KeptHeadAt != live.Last {
+		t.Errorf("of %d decisions: live %+v, saved %+v", len(decisions), live, saved)
+	}
+	if _, err := auditFile(t, archiveOf(t, m), audit.Options{Head: ledger.Hash{1}}); err == nil {
+		t.Error("a head from elsewhere was accepted")
+	}
+
+	publish := func(d schemas.Decision) error {
+		must(0, m.Log.Append(t.Context(), m.Topics.Assignments, []stream.Record{{Value: d.AppendAvro(nil)}}))(t)
+		_, err := audit.Market(t.Context(), m, record.Span{}, audit.Options{})
+		return err
+	}
+	d := decisions[3]
+	if err := publish(d); err != nil {
+		t.Errorf("a true repeat: %v", err)
+	}
+	d.Task = "another"
+	failsAt(t, "a false repeat", d.Round, publish(d))
+}
+
+// A standard tool reads the archive, one entry is tampered with, and the tool writes it again.
+func TestTamperingFailsAtTheRightRound(t *testing.T) {
+	m, _ := dispatched(t)
+	file := archiveOf(t, m)
+	reader := must(goavro.NewOCFReader(bytes.NewReader(file)))(t)
+	var entries []any
+	for reader.Scan() {
+		entries = append(entries, must(reader.Read())(t))
+	}
+	rewritten := func(entries []any) error {
+		var out bytes.Buffer
+		must(0, must(goavro.NewOCFWriter(goavro.OCFConfig{W: &out, Codec: reader.Codec()}))(t).Append(entries))(t)
+		_, err := auditFile(t, out.Bytes(), audit.Options{})
+		return err
+	}
+	if err := rewritten(entries); err != nil {
+		t.Fatalf("unchanged: %v", err)
+	}
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 40 {
+		i := 1 + rng.IntN(len(entries)-3)
+		number := entries[i].(map[string]any)["round"].(int64)
+		failsAt(t, "removed", number, rewritten(slices.Delete(slices.Clone(entries), i, i+1)))
+		failsAt(t, "cut off", number, rewritten(entries[:i]))
+		swapped := slices.Clone(entries)
+		swapped[i], swapped[i+1] = swapped[i+1], swapped[i]
+		failsAt(t, "reordered", number, rewritten(swapped))
+		changed := slices.Clone(entries)
+		changed[i], _ = altered(entries[i].(map[string]any)["item"])
+		changed[i] = map[string]any{"round": number, "item": changed[i]}
+		failsAt(t, "changed", number, rewritten(changed))
+	}
+	for _, keep := range []int{len(file) - 1, len(file) - 200} {
+		if _, err := auditFile(t, file[:keep], audit.Options{}); err == nil || !strings.Contains(err.Error(), "cut off") {
+			t.Errorf("%d of %d bytes: %v", keep, len(file), err)
+		}
+	}
+}
+
+// altered copies a datum with its first id or its ledger bytes changed.
+func altered(datum any) (any, bool) {
+	fields, ok := datum.(map[string]any)
+	if !ok {
+		return datum, false
+	}
+	fields = maps.Clone(fields)
+	if id, ok := fields["id"].(string); ok {
+		fields["id"] = id + "x"
+		return fields, true
+	}
+	if data, ok := fields["data"].([]byte); ok {
+		fields["data"] = append([]byte{data[0], data[1] ^ 2}, data[2:]...)
+		return fields, true
+	}
+	for name, value := range fields {
+		if fields[name], ok = altered(value); ok {
+			break
+		}
+	}
+	return fields, ok
+}
+
+// A reconciler that cheats can keep the chain whole, so the rules must catch it.
+func TestAWellChainedLieFails(t *testing.T) {
+	m, _ := dispatched(t)
+	for name, lie := range map[string]func(*history.Round, *schemas.Decision){
+		"overpaid":      func(_ *history.Round, d *schemas.Decision) { d.Crew[0].Pay++ },
+		"started early": func(r *history.Round, d *schemas.Decision) { d.Start = r.Open.Time - 1 },
+		"false revocation": func(_ *history.Round, d *schemas.Decision) {
+			*d = schemas.Decision{Type: schemas.Revoked, Task: d.Task, Reason: schemas.ReasonDeclined}
+		},
+		"expired early": func(_ *history.Round, d *schemas.Decision) {
+			*d = schemas.Decision{Type: schemas.Expired, Task: d.Task, Reason: schemas.ReasonNotChosen}
+		},
+	} {
+		forged := *m
+		forged.Topics.Rounds += "." + strings.ReplaceAll(name, " ", "-")
+		must(0, m.Log.Ensure(t.Context(), stream.Topic{Name: forged.Topics.Rounds, Partitions: 1}))(t)
+		book, truth := ledger.NewBook(m.Log, forged.Topics.Rounds, m.Genesis()), must(record.FromKafka(t.Context(), m, record.Span{}))(t)
+		for lied := false; !lied; {
+			r := must(truth.Next(t.Context()))(t)
+			if i := slices.IndexFunc(r.Close.Decisions, func(d schemas.Decision) bool { return d.Type == schemas.Assigned }); i >= 0 {
+				lie(r, &r.Close.Decisions[i])
+				round.Stamp(r.Close.Decisions, r.Open.Round, r.Open.Time)
+				lied = true
+			}
+			must(0, book.WriteOpen(t.Context(), r.Open))(t)
+			must(0, book.WriteClose(t.Context(), r.Close))(t)
+		}
+		_, err := auditFile(t, archiveOf(t, &forged), audit.Options{})
+		failsAt(t, name, book.Position().Round, err)
+	}
+}

@@ -1,0 +1,134 @@
+package record
+
+import (
+	"context"
+	_ "embed" // for the schema
+	"io"
+	"strings"
+
+	"github.com/muster-dispatch/muster/consumers/record/internal/container"
+	"github.com/muster-dispatch/muster/internal/wire"
+	"github.com/muster-dispatch/muster/pipeline/history"
+	"github.com/muster-dispatch/muster/pipeline/ledger"
+	"github.com/muster-dispatch/muster/schemas"
+)
+
+const (
+	formatVersion = 1
+	pieceBytes    = 8 << 20
+)
+
+// The branches of an entry's item, in the schema's order.
+const (
+	headerItem = iota
+	stateItem
+	openItem
+	arrivalItem
+	closeItem
+	decidedItem
+	endItem
+)
+
+//go:embed archive.avsc
+var schemaOutline string
+
+func schema() string {
+	return strings.NewReplacer(`"EVENT"`, schemas.EventSchema(), `"DECISION"`, schemas.DecisionSchema()).Replace(schemaOutline)
+}
+
+// Saved is what an archive holds.
+type Saved struct {
+	Rounds, Events, Decisions int64
+	Head                      ledger.Hash
+}
+
+// Save writes the record as an archive. It calls progress, if not nil, after each round.
+func (r *Record) Save(ctx context.Context, out io.Writer, progress func()) (Saved, error) {
+	file, err := container.NewWriter(out, schema())
+	w := archiveWriter{file: file, err: err, round: r.After, Saved: Saved{Head: r.AfterHead}}
+	w.put(headerItem, func(e *wire.Writer) {
+		e.Int(formatVersion)
+		e.String(r.Market)
+		e.Int(r.Grid.Shards)
+		e.Double(r.Grid.CellKm)
+		e.String(r.AfterHead.String())
+		e.String(r.StateHash.String())
+	})
+	headerHash := ledger.HashOf(w.entry.Buf)
+	err = r.source.state(ctx, func(key string, value []byte) error {
+		w.put(stateItem, func(e *wire.Writer) {
+			e.String(key)
+			e.Bytes(value)
+		})
+		return w.err
+	})
+	for err == nil && w.err == nil {
+		var round *history.Round
+		if round, err = r.Next(ctx); round == nil {
+			break
+		}
+		if w.putRound(round); progress != nil {
+			progress()
+		}
+	}
+	if err != nil {
+		return w.Saved, err
+	}
+	if w.put(endItem, func(e *wire.Writer) { e.String(headerHash.String()) }); w.err != nil {
+		return w.Saved, w.err
+	}
+	return w.Saved, file.Flush()
+}
+
+type archiveWriter struct {
+	Saved
+	file  *container.Writer
+	round int64
+	entry wire.Writer
+	avro  []byte
+	err   error
+}
+
+func (w *archiveWriter) put(item int, fields func(*wire.Writer)) {
+	w.entry.Buf = w.entry.Buf[:0]
+	w.entry.Long(w.round)
+	w.entry.Int(item)
+	if fields(&w.entry); w.err == nil {
+		w.err = w.file.Append(w.entry.Buf)
+	}
+}
+
+func (w *archiveWriter) putRound(r *history.Round) {
+	w.round = r.Open.Round
+	w.putLogged(openItem, r.EncodedOpen)
+	for i := range r.Arrivals {
+		a := &r.Arrivals[i]
+		w.avro = a.AppendAvro(w.avro[:0])
+		w.put(arrivalItem, func(e *wire.Writer) {
+			e.Int(a.Source.Partition())
+			e.Long(a.Source.Offset())
+			e.Buf = append(e.Buf, w.avro[schemas.AvroHeaderBytes:]...)
+		})
+	}
+	w.Head = w.putLogged(closeItem, r.EncodedClose)
+	for i := range r.Close.Decisions {
+		w.avro = r.Close.Decisions[i].AppendAvro(w.avro[:0])
+		w.put(decidedItem, func(e *wire.Writer) { e.Buf = append(e.Buf, w.avro[schemas.AvroHeaderBytes:]...) })
+	}
+	w.Rounds, w.Events, w.Decisions = w.Rounds+1, w.Events+int64(len(r.Arrivals)), w.Decisions+int64(len(r.Close.Decisions))
+}
+
+func (w *archiveWriter) putLogged(item int, data []byte) ledger.Hash {
+	hash := ledger.HashOf(data)
+	for len(data) > 0 {
+		piece, mark := data[:min(len(data), pieceBytes)], ""
+		if data = data[len(piece):]; len(data) == 0 {
+			mark = hash.String()
+		}
+		w.put(item, func(e *wire.Writer) {
+			e.Bytes(piece)
+			e.String(mark)
+		})
+	}
+	return hash
+}
