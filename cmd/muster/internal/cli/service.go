@@ -13,6 +13,7 @@ import (
 
 	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/consumers/notifier"
+	"github.com/muster-dispatch/muster/consumers/view"
 	"github.com/muster-dispatch/muster/pipeline"
 	"github.com/muster-dispatch/muster/pipeline/embedded"
 	"github.com/muster-dispatch/muster/pipeline/matcher"
@@ -41,6 +42,7 @@ type service struct {
 	telemetry *telemetry.Telemetry
 	open      *servers
 	market    *pipeline.Market
+	view      *view.View // for the gateway role
 	http      *gateway.Server
 }
 
@@ -79,6 +81,7 @@ func (s *service) start(cmd *cobra.Command) (err error) {
 		o.Checks = append(o.Checks, gateway.Check{Name: "redis", Ping: s.open.store.Ping})
 	}
 	if s.has(telemetry.Gateway) {
+		s.view = view.New(s.market)
 		o.Log = s.open.log
 	}
 	s.http, err = gateway.Listen(o)
@@ -137,6 +140,7 @@ func (s *service) serve(ctx context.Context) error {
 		})
 	}
 	play(telemetry.Gateway, func() error { return followArea(ctx, m, s.http) })
+	play(telemetry.Gateway, func() error { s.view.Run(ctx); return nil })
 	play(telemetry.Router, func() error { return router.Run(ctx, m) })
 	play(telemetry.Matcher, func() error { return matcher.Run(ctx, m, s.open.store) })
 	play(telemetry.Reconciler, func() error { return reconciler.Run(ctx, m, reconciler.Options{}) })
