@@ -30,7 +30,7 @@ func (o *Opening) ignore(a *Arrival) bool {
 }
 
 func (o *Opening) refuse(a *Arrival, code, detail string) bool {
-	o.Refused = append(o.Refused, Refusal{*a, code, detail})
+	o.Refused = append(o.Refused, Refusal{*a.decoded(), code, detail})
 	return o.ignore(a)
 }
 
@@ -47,7 +47,7 @@ func (m *Market) judge(a *Arrival, o *Opening) bool {
 		if m.space != 0 && space != m.space {
 			return o.refuse(a, CodeSpace, "this market's places are "+spaceNames[m.space]+", and this one is "+spaceNames[space])
 		}
-		if err := m.settings.Area.Check(&a.Event); err != nil {
+		if err := m.checkArea(a); err != nil {
 			return o.refuse(a, CodeArea, err.Error())
 		}
 		m.space = space
@@ -60,6 +60,13 @@ func (m *Market) judge(a *Arrival, o *Opening) bool {
 	default:
 		return m.judgeReport(a, o)
 	}
+}
+
+func (m *Market) checkArea(a *Arrival) error {
+	if m.settings.Area == (schemas.Area{}) {
+		return nil
+	}
+	return m.settings.Area.Check(&schemas.Event{Worker: &schemas.Worker{Place: a.Place()}})
 }
 
 var spaceNames = [...]string{schemas.Earth: "lat and lon", schemas.Plane: "x and y"}

@@ -61,6 +61,7 @@ type Market struct {
 	freshTasks   []*task
 	due, doomed  []*task
 	leaving      []*worker
+	turns        []turn
 
 	journal *journal // nil unless changes are tracked
 }
@@ -157,19 +158,19 @@ type Counts struct {
 }
 
 // Begin starts the whole market's next round: it applies the arrivals that are
-// due, lets time pass, and revokes what the events call for. It reorders arrivals, and keeps none of the slice.
+// due, lets time pass, and revokes what the events call for. It keeps none of the slice.
 func (m *Market) Begin(now model.Time, s *model.Settings, arrivals []Arrival) Opening {
 	o := Opening{Counts: Counts{Events: len(arrivals)}}
 	m.enter(now, s)
-	arrivals = m.takeDue(arrivals, func(a *Arrival) bool {
+	due := m.takeDue(arrivals, func(a *Arrival) bool {
 		if len(m.ahead) >= s.MaxPending {
 			o.refuse(a, CodeFull, "the market already holds max-pending events stamped ahead")
 			return false
 		}
 		return true
 	})
-	for i := range arrivals {
-		if a := &arrivals[i]; m.judge(a, &o) {
+	for a := range due {
+		if m.judge(a, &o) {
 			m.apply(a)
 		}
 	}
@@ -187,9 +188,8 @@ func (m *Market) Follow(now model.Time, s *model.Settings, arrivals []Arrival, o
 		return !ignored
 	}
 	m.enter(now, s)
-	arrivals = m.takeDue(arrivals, counts)
-	for i := range arrivals {
-		if a := &arrivals[i]; counts(a) {
+	for a := range m.takeDue(arrivals, counts) {
+		if counts(a) {
 			m.apply(a)
 		}
 	}
@@ -211,6 +211,9 @@ func (m *Market) enter(now model.Time, s *model.Settings) {
 	}
 	if *s != m.settings {
 		m.expiries.each(model.Never, m.refreshTask)
+		for _, w := range m.workers {
+			w.terms = 0 // the defaults may have changed
+		}
 	}
 	m.round, m.now, m.settings = m.round+1, now, *s
 	horizon := now - model.Time(s.Remember.Milliseconds())

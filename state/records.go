@@ -148,8 +148,11 @@ func (m *Market) Changes(save func(key string, value []byte)) {
 	m.writeHead(&w)
 	flush(key(headKind, ""))
 	for _, held := range j.workers {
-		held.noted = false
-		m.encode(&w, workerKind, held.ID)
+		if held.noted = false; held.dismissed {
+			m.encode(&w, workerKind, held.ID) // it may have come back
+		} else {
+			writeWorker(&w, held)
+		}
 		flush(key(workerKind, held.ID))
 	}
 	for _, held := range j.tasks {

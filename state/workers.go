@@ -2,6 +2,7 @@ package state
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/algorithms/spatial"
@@ -18,11 +19,12 @@ type worker struct {
 
 	newest    model.Time // of any event
 	digest    uint64
+	terms     uint64     // the hash of its last event's terms, or 0; a cache, and not saved
 	keepUntil model.Time // once it has left: until the tasks that it might have done have expired
 
-	stopTimer, leaveTimer int32
-	gone                  bool // it has left, or leaves_at has passed
-	open, fresh, noted    bool
+	stopTimer, leaveTimer         int32
+	gone                          bool // it has left, or leaves_at has passed
+	open, fresh, noted, dismissed bool
 }
 
 func (w *worker) known() bool { return w.place.Space != 0 }
@@ -30,6 +32,7 @@ func (w *worker) known() bool { return w.place.Space != 0 }
 func (m *Market) workerRecord(id string) *worker {
 	w := m.workers[id]
 	if w == nil {
+		id = strings.Clone(id) // an id shares its bytes with the rest of its event's text
 		w = &worker{Worker: model.Worker{ID: id}}
 		w.entry.Key, w.entry.Value = id, w
 		m.workers[id] = w
@@ -39,24 +42,38 @@ func (m *Market) workerRecord(id string) *worker {
 }
 
 func (m *Market) sees(place schemas.Place, radiusKm float64) bool {
-	return m.whole() || m.grid.InReach(place, radiusKm).Has(m.shard)
+	return !m.partial() || m.grid.InReach(place, radiusKm).Has(m.shard)
 }
 
 func (m *Market) putWorker(a *Arrival) {
-	if a.Worker == nil || !m.sees(a.Worker.Place, a.Worker.RadiusKm.Or(m.settings.Defaults.RadiusKm)) {
-		if w := m.workers[a.ID]; w != nil && w.known() {
+	w, place := m.workers[a.ID], a.Place()
+	sameTerms := w != nil && a.terms != 0 && a.terms == w.terms
+	seen := place.Space != 0
+	if seen && sameTerms {
+		seen = m.sees(place, w.RadiusKm)
+	} else if seen {
+		seen = m.sees(place, a.decoded().Worker.RadiusKm.Or(m.settings.Defaults.RadiusKm))
+	}
+	if !seen {
+		if w != nil && w.known() {
 			w.place = schemas.Place{}
 			m.changed(w)
 		}
 		return
 	}
-	w := m.workerRecord(a.ID)
+	if w == nil {
+		w = m.workerRecord(a.ID)
+	}
 	m.finishStops(w, a.Time)
 	if !w.known() || w.gone || w.LeavesAt < a.Time || m.partial() {
 		w.Joined, w.IdleSince = a.Time, a.Time
 	}
-	w.Update(&a.Event, &m.settings)
-	w.place, w.newest, w.digest, w.gone = a.Worker.Place, a.Time, a.Digest, false
+	if sameTerms {
+		w.Move(a.Time, place, &m.settings)
+	} else {
+		w.Update(&a.Event, &m.settings)
+	}
+	w.place, w.newest, w.digest, w.terms, w.gone = place, a.Time, a.Digest, a.terms, false
 	m.changed(w)
 }
 
@@ -175,12 +192,13 @@ func (w *worker) indexMask() model.Mask {
 func (m *Market) dismiss() {
 	for _, w := range m.leaving {
 		available := w.known() && !w.gone
-		if m.workers[w.ID] != w || available || len(w.Stops) > 0 || m.whole() && w.keepUntil >= m.now {
+		if w.dismissed || available || len(w.Stops) > 0 || m.whole() && w.keepUntil >= m.now {
 			continue
 		}
 		m.otherWorkers.Remove(&w.entry)
 		m.departures.remove(w)
 		delete(m.workers, w.ID)
+		w.dismissed = true
 		m.journal.worker(w)
 		if m.whole() {
 			m.formerWorkers.put(w.ID, trace{since: m.now, at: w.newest, held: true}, m.journal)

@@ -36,12 +36,15 @@ type Worker struct {
 	// Position reports move neither of these, except on one shard of several, which knows no better.
 	Joined    Time // when its present spell of being available began
 	IdleSince Time // when it last finished or lost a stop, or else Joined
+
+	statedLeave Time
+	statedKm    float64
 }
 
 // Update replaces the worker's position and terms with those of a worker event. It keeps the stops.
 func (w *Worker) Update(e *schemas.Event, s *Settings) {
 	terms := e.Worker
-	w.Reported, w.Origin, w.Dest = e.Time, PointOf(terms.Place), nil
+	w.Dest = nil
 	if terms.Dest.Space != 0 {
 		dest := PointOf(terms.Dest)
 		w.Dest = &dest
@@ -51,10 +54,20 @@ func (w *Worker) Update(e *schemas.Event, s *Settings) {
 	w.SpeedKmh = terms.SpeedKmh.Or(s.Defaults.SpeedKmh)
 	w.RadiusKm = terms.RadiusKm.Or(s.Defaults.RadiusKm)
 	w.FinishBy = terms.FinishBy.Or(Never)
-	w.LeavesAt = min(terms.LeavesAt.Or(terms.FinishBy.Or(e.Time+ms(s.Defaults.Shift))), e.Time+ms(s.MaxWait))
 	w.MaxTasks = terms.MaxTasks.Or(1)
 	w.Preferences, w.Meta = byKey(terms.Preferences), byKey(terms.Meta)
-	w.From, w.Since, w.TravelKm = w.Origin, e.Time, terms.TravelKm.Or(math.Inf(1))
+	w.statedLeave, w.statedKm = terms.LeavesAt.Or(w.FinishBy), terms.TravelKm.Or(math.Inf(1))
+	w.Move(e.Time, terms.Place, s)
+}
+
+// Move is Update for an event that repeats the terms of the last Update, under the same settings.
+func (w *Worker) Move(at Time, to schemas.Place, s *Settings) {
+	w.Reported, w.Origin = at, PointOf(to)
+	if w.LeavesAt = w.statedLeave; w.LeavesAt == Never {
+		w.LeavesAt = at + ms(s.Defaults.Shift)
+	}
+	w.LeavesAt = min(w.LeavesAt, at+ms(s.MaxWait))
+	w.From, w.Since, w.TravelKm = w.Origin, at, w.statedKm
 }
 
 func (w *Worker) setSkills(terms *schemas.Worker) {

@@ -19,6 +19,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/muster-dispatch/muster/internal/gcpace"
 	"github.com/muster-dispatch/muster/internal/testservers/daemon"
 	"github.com/muster-dispatch/muster/pipeline/stream"
 )
@@ -49,6 +50,7 @@ var phases = []struct {
 
 func main() {
 	log.SetFlags(log.Ltime)
+	gcpace.Start() // as the program does; it serves the copy loop too
 	b := bench{report: map[string]any{}}
 	flag.IntVar(&b.events, "events", 2_000_000, "events in the load")
 	flag.IntVar(&b.repeats, "repeats", 3, "counted passes of each contestant, after one to warm up")

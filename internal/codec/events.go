@@ -33,26 +33,28 @@ func WriteAvroEvent(w *wire.Writer, avro []byte) {
 
 // ReadEvent reads what WriteEvent wrote.
 func ReadEvent(r *wire.Reader) schemas.Event {
-	e, _ := ReadAvroEvent(r)
+	e, avro := SplitEvent(r)
+	if avro == nil {
+		return e
+	}
+	e, err := schemas.DecodeEvent(avro)
+	if err != nil {
+		r.Fail(err)
+	}
 	return e
 }
 
-// ReadAvroEvent is ReadEvent that also gives the event's Avro encoding, which aliases the reader's buffer and is nil for a stripped event.
-func ReadAvroEvent(r *wire.Reader) (schemas.Event, []byte) {
+// SplitEvent is ReadEvent without the decoding. It gives a stripped event, or else the Avro of a whole one, which aliases the reader's buffer.
+func SplitEvent(r *wire.Reader) (stripped schemas.Event, avro []byte) {
 	switch code := r.Int(); {
 	case code == whole:
-		avro := r.Bytes()
-		e, err := schemas.DecodeEvent(avro)
-		if err != nil {
-			r.Fail(err)
-		}
-		return e, avro
+		avro = r.Bytes()
 	case code >= 0 && code < whole:
-		return schemas.Event{Type: bare[code], ID: r.Text(), Time: ReadTime(r)}, nil
+		stripped = schemas.Event{Type: bare[code], ID: r.Text(), Time: ReadTime(r)}
 	default:
 		r.Fail(fmt.Errorf("there is no event code %d", code))
-		return schemas.Event{}, nil
 	}
+	return stripped, avro
 }
 
 // WriteDecisions writes decisions in their public Avro encoding.

@@ -18,7 +18,7 @@ import (
 // Round is one closed round of the record.
 type Round struct {
 	Open     *ledger.Open
-	Arrivals []state.Arrival // in order of source, until a market reorders them
+	Arrivals []state.Arrival // in order of source
 	Close    *ledger.Close
 
 	// The ledger's own bytes, which its hashes are of.
@@ -44,6 +44,7 @@ func Follow(ctx context.Context, m *pipeline.Market, from ledger.Position) (*Rea
 
 func newReader(ctx context.Context, m *pipeline.Market, cells int, from ledger.Position) (*Reader, error) {
 	f, err := feed.New(ctx, m, cells, from)
+	f.Eager = true
 	return &Reader{book: ledger.NewBook(m.Log, m.Topics.Rounds, from), feed: f}, err
 }
 

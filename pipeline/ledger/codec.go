@@ -108,6 +108,7 @@ func (c *Close) Encode() []byte {
 		w.String(k.Winner)
 		w.String(k.Loser)
 		w.Bool(k.Substituted)
+		w.Bool(k.Shared)
 	})
 	codec.WriteOptMoney(w, c.Bound)
 	wire.WriteList(w, c.Waits, codec.WriteTime)
@@ -130,7 +131,7 @@ func DecodeClose(encoded []byte) (*Close, error) {
 		WakeAt: codec.ReadOptTime(r),
 	}
 	c.Conflicts = wire.ReadList(r, func(r *wire.Reader) round.Conflict {
-		return round.Conflict{Worker: r.Text(), Winner: r.Text(), Loser: r.Text(), Substituted: r.Bool()}
+		return round.Conflict{Worker: r.Text(), Winner: r.Text(), Loser: r.Text(), Substituted: r.Bool(), Shared: r.Bool()}
 	})
 	c.Bound, c.Waits, c.LeftAlone = codec.ReadOptMoney(r), wire.ReadList(r, codec.ReadTime), codec.ReadTexts(r)
 	if err := r.Close(); err != nil {

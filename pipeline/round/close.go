@@ -31,6 +31,7 @@ type Result struct {
 type Conflict struct {
 	Worker, Winner, Loser string
 	Substituted           bool // the loser found another crew
+	Shared                bool // the worker had room for both
 }
 
 // Close ends the round that the whole market has begun: it merges the shards'

@@ -68,7 +68,7 @@ func (c *closing) merge(shards []model.Proposal) model.Proposal {
 		defer contain(c.algorithm.Name, &err)
 		merged := merge.Merge(c.board, shards)
 		for _, k := range merged.Conflicts {
-			c.Conflicts = append(c.Conflicts, Conflict{k.Worker.ID, k.Winner.ID, k.Loser.ID, k.Substituted})
+			c.Conflicts = append(c.Conflicts, Conflict{k.Worker.ID, k.Winner.ID, k.Loser.ID, k.Substituted, k.Shared})
 		}
 		if c.algorithm.Repair == nil {
 			return merged.Draft.Proposal()

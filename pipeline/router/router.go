@@ -60,7 +60,7 @@ type router struct {
 
 	batches  []feed.Batch // for each partition of cells
 	rejected []stream.Record
-	avro     []byte
+	gate     feed.Gate
 }
 
 func (r *router) run(ctx context.Context) error {
@@ -109,29 +109,28 @@ func (r *router) route(ctx context.Context, records []stream.Record, next int64)
 			}
 		}
 		record := &records[i]
-		e, unusable, err := feed.Admit(ctx, r.market, record)
+		e, avro, unusable, err := r.gate.Admit(ctx, r.market, record)
 		if err != nil {
 			return err
 		}
 		if unusable != nil {
-			rejection := schemas.Reject(r.claim.Partition(), record.Offset, record.Value, &e, unusable)
+			rejection := schemas.Reject(r.claim.Partition(), record.Offset, record.Value, e, unusable)
 			r.rejected = append(r.rejected, stream.Record{Value: rejection.AppendJSON(nil)})
 			continue
 		}
-		r.avro = e.AppendAvro(r.avro[:0])
-		whole.Add(record.Offset, &e, r.avro, telemetry.TraceparentOf(record))
+		whole.Add(record.Offset, e, avro, telemetry.TraceparentOf(record))
 		if layout := &r.market.Layout; layout.Shards > 1 {
-			r.deal(record.Offset, &e, layout.Route(&e, layout.RadiusKm))
+			r.deal(record.Offset, e, avro, layout.Route(e, layout.RadiusKm))
 		}
 	}
 	r.market.Telemetry.Events(telemetry.Router, len(records))
 	return r.flush(ctx, next)
 }
 
-func (r *router) deal(offset int64, e *schemas.Event, inFull grid.Set) {
+func (r *router) deal(offset int64, e *schemas.Event, avro []byte, inFull grid.Set) {
 	for shard := range r.market.Layout.Shards {
 		if inFull.Has(shard) {
-			r.batches[shard].Add(offset, e, r.avro, "")
+			r.batches[shard].Add(offset, e, avro, "")
 		} else {
 			r.batches[shard].Add(offset, e, nil, "")
 		}

@@ -1,41 +1,15 @@
 package feed
 
 import (
-	"cmp"
-	"context"
-	"errors"
 	"fmt"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/internal/codec"
 	"github.com/muster-dispatch/muster/internal/wire"
-	"github.com/muster-dispatch/muster/pipeline"
-	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/schemas"
-	"github.com/muster-dispatch/muster/schemas/arrival"
 )
 
 const formatVersion = 1
-
-// Admit reads a record of arrivals, or says why it is of no use. It waits out a schema
-// registry that is away, and fails with an error only when the context ends.
-func Admit(ctx context.Context, m *pipeline.Market, r *stream.Record) (e schemas.Event, unusable, err error) {
-	if e, unusable = m.Decoder.Decode(ctx, r.Value); unusable != nil && errors.Is(unusable, arrival.ErrRegistryAway) {
-		err = m.Retry(ctx, func() error {
-			if e, unusable = m.Decoder.Decode(ctx, r.Value); errors.Is(unusable, arrival.ErrRegistryAway) {
-				return unusable
-			}
-			return nil
-		})
-	}
-	if unusable != nil {
-		return e, unusable, cmp.Or(err, ctx.Err())
-	}
-	if !m.Layout.Replay && r.UnixMilli > 0 {
-		unusable = e.CheckAhead(schemas.Time(r.UnixMilli))
-	}
-	return e, unusable, nil
-}
 
 // Batch is a record of cells in the making. It speaks for a range of one partition
 // of arrivals: an offset in the range that it does not list held no usable event.

@@ -32,10 +32,14 @@ const (
 
 // Feed is one stage's supply of events. It is not safe for concurrent use.
 type Feed struct {
+	// Eager decodes every event in full, for a reader that looks at them; see state.Decode.
+	Eager bool
+
 	market *pipeline.Market
 	cells  int   // the partition
 	offset int64 // in it
 	lanes  []lane
+	gate   Gate
 }
 
 // lane is one partition of arrivals.
@@ -158,16 +162,14 @@ func (f *Feed) readArrivals(ctx context.Context, p int) error {
 		return fmt.Errorf("%s, partition %d, offset %d: %w", m.Topics.Arrivals, p, from, err)
 	}
 	var batch Batch
-	var avro []byte
 	batch.Reset(from)
 	for i := range records {
-		e, unusable, err := Admit(ctx, m, &records[i])
+		e, avro, unusable, err := f.gate.Admit(ctx, m, &records[i])
 		if err != nil {
 			return err
 		}
 		if unusable == nil {
-			avro = e.AppendAvro(avro[:0])
-			batch.Add(records[i].Offset, &e, avro, telemetry.TraceparentOf(&records[i]))
+			batch.Add(records[i].Offset, e, avro, telemetry.TraceparentOf(&records[i]))
 		}
 	}
 	l, r := &f.lanes[p], &wire.Reader{Buf: batch.body.Buf}

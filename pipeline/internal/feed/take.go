@@ -91,7 +91,7 @@ func (f *Feed) Take(ctx context.Context, cut ledger.Cut, gaps []ledger.Gap, whol
 			if len(gaps) > 0 && gaps[0].From <= source {
 				continue
 			}
-			avro, err := events.add(source, e.event)
+			avro, err := events.add(source, e.event, !f.Eager)
 			if err != nil {
 				return fmt.Errorf("the event at offset %d of partition %d: %w", e.offset, p, err)
 			}
@@ -114,12 +114,15 @@ func (f *Feed) Take(ctx context.Context, cut ledger.Cut, gaps []ledger.Gap, whol
 	return nil
 }
 
-func (e *Events) add(source state.Source, encoded []byte) (avro []byte, err error) {
+func (e *Events) add(source state.Source, encoded []byte, lazy bool) (avro []byte, err error) {
 	r := wire.Reader{Buf: encoded}
 	a := state.Arrival{Source: source}
-	if a.Event, avro = codec.ReadAvroEvent(&r); avro != nil {
+	if a.Event, avro = codec.SplitEvent(&r); avro != nil {
 		if traceparent := r.Text(); traceparent != "" {
 			e.Traces = append(e.Traces, Trace{len(e.Arrivals), traceparent})
+		}
+		if a, err = state.Decode(avro, source, lazy); err != nil {
+			return nil, err
 		}
 	}
 	e.Arrivals = append(e.Arrivals, a)

@@ -17,6 +17,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/muster-dispatch/muster/internal/gcpace"
 	"github.com/muster-dispatch/muster/internal/terminal"
 )
 
@@ -54,6 +55,7 @@ const (
 
 // Main runs the command in os.Args and gives its exit status.
 func Main() int {
+	gcpace.Start()
 	ctx, stop := cancelOnSignal(context.Background())
 	defer stop()
 

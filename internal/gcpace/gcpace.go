@@ -1,0 +1,31 @@
+// Package gcpace fits the garbage collector's pace to the size of the heap.
+//
+// Go's default lets the heap double between collections. For a busy market of
+// ordinary size that collects too often, and for a very large one it wastes a gigabyte.
+package gcpace
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+)
+
+// Start adjusts the pace after each collection, for the life of the process, unless GOGC or GOMEMLIMIT is set.
+func Start() {
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		adjust(struct{}{})
+	}
+}
+
+func adjust(struct{}) {
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	debug.SetGCPercent(percent(live[0].Value.Uint64()))
+	runtime.AddCleanup(new([32]byte), adjust, struct{}{}) // the next collection frees it
+}
+
+// percent allows 200 MiB of garbage, but no more than three times the live heap and no less than a tenth of it.
+func percent(liveBytes uint64) int {
+	return int(max(10, min(300, 100*(200<<20)/max(1, liveBytes)))) //nolint:gosec // at most 300
+}
