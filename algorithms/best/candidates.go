@@ -54,6 +54,8 @@ const (
 	firstFew = 12
 	// Where crowd workers are within crowdKm of the same distance, nearness no longer tells them apart.
 	crowd, crowdKm = 16, 0.001
+	// mostSampled bounds the workers that addSample tries.
+	mostSampled = 256
 )
 
 // lister makes listings. It holds scratch space, so each goroutine needs its own.
@@ -233,7 +235,7 @@ func (l *lister) addSample(frontierKm float64) {
 		listed[w] = true
 	}
 	first := int(xxhash.Sum64String(t.ID) % uint64(len(all)))
-	for k := range min(l.depth/2, len(all)) {
+	for k := range min(l.depth/2, mostSampled, len(all)) {
 		w := all[(first+k)%len(all)]
 		if km := w.Origin.Km(t.At); km >= frontierKm && km <= w.RadiusKm+model.SlackKm && !listed[w] && !l.halted && l.available(w) {
 			l.consider(w)

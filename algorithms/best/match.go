@@ -25,7 +25,7 @@ const (
 	smallRound = 32     // tasks; such a round gets the whole budget whatever its gap
 
 	mostDepth   = 2048      // workers listed for one task
-	mostListed  = 3_000_000 // and for all tasks,
+	mostListed  = 6_000_000 // and for all tasks,
 	usefulDepth = 24        // a second look that is no deeper is not worth making
 	leastDeep   = 128       // unless that would leave each fewer than this
 
@@ -38,6 +38,7 @@ type problem struct {
 	entries  []entry
 	listings []listing
 	workers  []*model.Worker
+	numbers  map[*model.Worker]int32 // where each is in workers
 	*packing.Solver
 }
 
@@ -106,6 +107,28 @@ func (s *solver) refine(p *problem) {
 	if worthClosing {
 		p.Improve(effort*care, tolerance/effort)
 	}
+	if care == 1 && n > smallRound && p.Bound()-p.Ideal() > smallGap*p.Ideal() {
+		s.tighten(p)
+	}
+}
+
+// tighten walks on from the lists that were cut, for the bound's sake alone. It keeps none of what it finds.
+func (s *solver) tighten(p *problem) {
+	if s.survey == nil || s.survey.routes || s.reserves != nil || s.repairing {
+		return
+	}
+	p.Tighten(func(i int, prices []float64, limit float64) float64 {
+		l := s.newLister()
+		defer l.close()
+		long := l.list(p.entries[i].Opening, reach{depth: 2 * mostDepth, least: 2 * mostDepth, sample: true})
+		own := make([]float64, len(long.workers))
+		for k, w := range long.workers {
+			if number, priced := p.numbers[w]; priced {
+				own[k] = prices[number]
+			}
+		}
+		return max(p.listings[i].floor, min(long.floor, l.finder.Cheapest(&long.Task, own, limit).Lower))
+	})
 }
 
 // gap is the share of the ideal that the assignment does not earn.
@@ -143,7 +166,7 @@ func (s *solver) list(p *problem, reachOf func(*model.Task) reach) {
 // pack joins the listings into one problem, and solves it greedily.
 func (s *solver) pack(p *problem) {
 	tasks := make([]packing.Task, len(p.listings))
-	numbers := make(map[*model.Worker]int32, 4*len(tasks))
+	p.numbers = make(map[*model.Worker]int32, 4*len(tasks))
 	p.workers = p.workers[:0]
 	for i := range p.listings {
 		l := &p.listings[i]
@@ -151,10 +174,10 @@ func (s *solver) pack(p *problem) {
 			l.Candidates, l.workers = nil, nil
 		}
 		for k, w := range l.workers {
-			number, known := numbers[w]
+			number, known := p.numbers[w]
 			if !known {
 				number = int32(len(p.workers))
-				numbers[w], p.workers = number, append(p.workers, w)
+				p.numbers[w], p.workers = number, append(p.workers, w)
 			}
 			l.Candidates[k].Worker = number
 		}

@@ -68,6 +68,19 @@ func (s *Solver) incomeOf(i int32) float64 {
 	return s.income[i]
 }
 
+// Tighten lowers the bound by looking beyond the lists. For each task whose
+// floor leaves room for a better choice, beyond gives a new floor: the least cost
+// at the given prices, if below limit, of any crew at all. It is called from several goroutines.
+func (s *Solver) Tighten(beyond func(task int, prices []float64, limit float64) float64) {
+	s.each(func(f *cover.Finder, i int32) {
+		s.chooseFromAll(f, i)
+		if t, limit := &s.tasks[i], min(s.reach(i), s.tasks[i].Budget-s.choices[i].most); t.Floor < limit {
+			t.Floor = beyond(int(i), s.prices, limit)
+		}
+	})
+	s.recordBounds()
+}
+
 // recordBounds sums the bounds, after every task has chosen from its full list.
 func (s *Solver) recordBounds() {
 	var ideal float64
@@ -87,6 +100,7 @@ func (s *Solver) recordBounds() {
 const (
 	stages     = 6
 	stageSteps = 14
+	tiedSteps  = 3    // times as many where there are tolls, which take long to pass down a chain
 	firstPace  = 0.25 // a stage's step is this over the root of its number of steps
 	slowing    = 0.55 // from one stage to the next
 	pricingFew = 4    // candidates shortlisted for each skill
@@ -100,6 +114,9 @@ const (
 // start. The full lists then give the bound, and the prices a new assignment.
 func (s *Solver) price() {
 	steps := math.Ceil(stageSteps * math.Sqrt(s.search.effort) * s.care())
+	if s.tied {
+		steps *= tiedSteps
+	}
 	pace := firstPace / math.Sqrt(steps) * s.scale
 	for range stages {
 		s.shortlist(pricingFew)
