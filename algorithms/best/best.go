@@ -32,7 +32,7 @@ type solver struct {
 
 	survey    *survey                    // nil until it is worth making
 	reserves  *curve                     // what idle workers are worth; nil if they are to be given away
-	surplus   map[*model.Worker]float64  // what members add beyond their reserves
+	margins   map[*model.Worker]float64  // what members add beyond their reserves
 	held      taskSet                    // tasks that have a crew in hand, and wait for a better use of it
 	routed    taskSet                    // tasks that a worker with a route might take
 	deadlines map[*model.Task]model.Time // the latest starts while hurry is at work

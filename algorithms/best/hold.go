@@ -107,7 +107,7 @@ func (s *solver) lastChance(urgent, waiting []*model.Task) {
 	if len(urgent) == 0 {
 		return
 	}
-	s.commit(s.glance(slices.Concat(urgent, waiting)))
+	s.match(slices.Concat(urgent, waiting))
 	s.sweep(s.unassigned(urgent))
 	s.takeOut(waiting)
 }
@@ -130,17 +130,21 @@ func (l *lister) hasCrewIn(future *solver, t *model.Task) bool {
 	return false
 }
 
-// noteSurplus records what each member adds to a problem that was solved under reserves.
-func (s *solver) noteSurplus(p *problem) {
-	s.surplus = map[*model.Worker]float64{}
+// noteMargins records what each member adds to a problem that was solved under reserves.
+func (s *solver) noteMargins(p *problem) {
+	s.margins = map[*model.Worker]float64{}
 	for i := range p.entries {
 		if crew := p.Crew(i); len(crew) > 0 {
 			for k, margin := range p.Margins(i) {
-				s.surplus[p.workers[crew[k].Worker]] = margin
+				s.margins[p.workers[crew[k].Worker]] = margin
 			}
 		}
 	}
 }
+
+// substituteShare is the part of a task's net gain that each member is credited
+// with beyond its margin. A margin takes the substitute for granted, though other tasks will want it too.
+const substituteShare = 0.12
 
 // learn credits the round's assignments to the idle workers who took them.
 func (s *solver) learn(assignments []model.Assignment) {
@@ -149,15 +153,15 @@ func (s *solver) learn(assignments []model.Assignment) {
 	}
 	past, now := &s.memory.worth, s.round.Now
 	for _, a := range assignments {
-		// Where the reserves were waived, the members share what the task fell short of them.
 		net := float64(s.draft.Utility(a.Task))
 		for _, m := range a.Crew {
 			net -= s.reserve(m.Worker, a.Task, a.Start)
 		}
 		for _, m := range a.Crew {
-			surplus, noted := s.surplus[m.Worker]
-			if !noted {
-				surplus = net / float64(len(a.Crew))
+			// Where the reserves were waived, the members share what the task fell short of them.
+			surplus := net / float64(len(a.Crew))
+			if margin, noted := s.margins[m.Worker]; noted {
+				surplus = margin + float64(substituteShare*net)
 			}
 			if m.Worker.MaxTasks == 1 {
 				past.credit(m.Worker, now, a.Start+a.Task.DurationMs-now, surplus)

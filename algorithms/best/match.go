@@ -48,7 +48,7 @@ func (s *solver) match(tasks []*model.Task) (bound float64, unsure []*model.Task
 	p := s.glance(tasks)
 	s.refine(p)
 	if s.reserves != nil && s.deadlines == nil {
-		s.noteSurplus(p)
+		s.noteMargins(p)
 	}
 	s.commit(p)
 	for i, e := range p.entries {
