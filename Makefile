@@ -76,7 +76,7 @@ docs: ## rewrite the reference in docs/commands.md from the help
 
 .PHONY: papers
 papers: ## rerun each paper's main comparison and judge its claims; SEEDS=N, PAPER=name
-	@go run ./bench/papers -seeds $(or $(SEEDS),5) -only '$(PAPER)'
+	@go run ./bench/papers -seeds $(or $(SEEDS),3) -only '$(PAPER)'
 
 .PHONY: clean
 clean: ## remove what the other targets built

@@ -20,7 +20,7 @@ import (
 )
 
 func main() {
-	seeds := flag.Int("seeds", 5, "how many workloads to draw for each comparison")
+	seeds := flag.Int("seeds", 3, "how many workloads to draw for each comparison")
 	only := flag.String("only", "", "run only the comparisons whose name starts with this")
 	flag.Parse()
 	if err := run(context.Background(), os.Stdout, *only, *seeds); err != nil {

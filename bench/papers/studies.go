@@ -19,7 +19,7 @@ type study struct {
 }
 
 func studies() []study {
-	return []study{msscStudy(), omataStudy(), smallOMATAStudy(), dascStudy(), smallDASCStudy(), totpStudy(), mwatpStudy()}
+	return []study{msscStudy(), citySizedMSSCStudy(), omataStudy(), smallOMATAStudy(), dascStudy(), smallDASCStudy(), totpStudy(), mwatpStudy()}
 }
 
 func msscStudy() study {
@@ -41,6 +41,22 @@ func msscStudy() study {
 			slower("ADAPTIVE is slower than GREEDY", "adaptive", "greedy"),
 		},
 	}
+}
+
+// The size of the paper's real data, where workers are plentiful.
+func citySizedMSSCStudy() study {
+	s := msscStudy()
+	s.name, s.command = "MS-SC, more workers than tasks", "--generate mssc --set tasks=1282 --set workers=3525 --round 2m"
+	s.workload = func(seed uint64) generate.Workload {
+		p := generate.DefaultMSSC()
+		p.Seed, p.Tasks, p.Workers = seed, 1282, 3525
+		return p
+	}
+	s.claims = []claim{
+		above("g-D&C scores above GREEDY", utility, "gdc", "greedy"),
+		above("ADAPTIVE scores the highest", utility, "adaptive", "greedy", "gdc", "random"),
+	}
+	return s
 }
 
 func omataStudy() study {
