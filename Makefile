@@ -100,3 +100,14 @@ bench-stream: build ## measure the pipeline beside Kafka Streams, on Linux; need
 lint: lint-java
 lint-java:
 	$(STREAMS_PEER) compiler:compile checkstyle:check
+
+SOLVER_PEERS := .cache/solver-peers/bin
+
+.PHONY: bench-solver
+bench-solver: build $(SOLVER_PEERS)/.installed $(if $(ONLY),,bench-quality) ## measure best beside HiGHS and PyVRP, and as rounds grow; DATA=dir, ONLY=highs,pyvrp,scaling,dense
+	$(SOLVER_PEERS)/python bench/solver/speed.py '$(or $(DATA),$(error name the folder of instances with DATA=dir))' --only '$(ONLY)'
+
+$(SOLVER_PEERS)/.installed: bench/peers/solvers/requirements.txt
+	python3 -m venv $(dir $(SOLVER_PEERS))
+	$(SOLVER_PEERS)/pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@
