@@ -33,7 +33,7 @@ A parked decision holds back the later ones about the same worker or task. If an
 endpoint will never take it, discard it, and those go ahead.`,
 		Example: `  muster resend --list
   muster resend --kafka kafka-1:9092 --market berlin
-  muster resend --discard 7-0-4f1c09be`,
+  muster resend --discard 5f5b0c2fa354ea38c3d5d8121dfff444`,
 	}
 	f, flags := resendFlags{serverFlags: addKafkaFlags(cmd)}, cmd.Flags()
 	flags.StringVar(&f.endpoint, "endpoint", "", "only the webhook of this `name`, as --list shows it")
