@@ -67,7 +67,7 @@ func tail(cmd *cobra.Command, decisions *subscriber.Subscriber, at subscriber.Cu
 		timeUp := idle > 0 && len(messages) == 0 && time.Since(heard) >= idle
 		switch {
 		case ctx.Err() != nil, err == nil && timeUp:
-			return nil
+			return nil //nolint:nilerr // Ctrl-C is how a tail ends
 		case err == nil:
 			away = false
 		case errors.As(err, new(*subscriber.UnreadableError)):
