@@ -11,10 +11,10 @@ from typing import Any
 from timing import median_run, peer_command
 
 # The speed-up that muster aims for on crews. HiGHS is stopped at CAP times muster's time.
-WANTED, CAP = 10, 20
-# HiGHS gets the whole programme, and smaller ones with only the cheapest workers for
-# each skill of a task. The quickest counts.
-NEAREST = (0, 20, 8)
+WANTED, CAP = 10, 12
+# HiGHS gets the whole programme, and a smaller one with only the cheapest workers for
+# each skill of a task. The quicker counts.
+NEAREST = (0, 10)
 
 ASSIGNED = ("--dependencies", "assigned")
 # Each instance has its flags, and the utility that its quality target asks for.
