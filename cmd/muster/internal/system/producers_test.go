@@ -180,4 +180,5 @@ func TestAbortedEventsAreNeverDispatched(t *testing.T) {
 	worker, task = m.pair("committed")
 	m.python(worker+task, "send", "lz4", "commit")
 	m.expectAssigned(names...)
+	run(t, "", binary, "audit", "--kafka", m.Kafka, "--market", m.Market)
 }

@@ -105,6 +105,7 @@ func (r *trial) judge(broker string) {
 	if rejected := readTopic(t, log, stream.TopicsOf(market).Rejected); len(rejected) > 0 {
 		t.Errorf("%d sound events were rejected, first %s", len(rejected), rejected[0])
 	}
+	run(t, "", binary, "audit", "--kafka", broker, "--market", market)
 }
 
 func (r *trial) unsent(decisions []schemas.Decision) (n int) {
