@@ -142,10 +142,11 @@ var transcripts = map[string]string{
 0 worker v {"x":0,"y":0,"skills":["p"],"max_tasks":2}
 0 worker w {"x":0,"y":0,"skills":["q"]}
 0 task a {"x":0,"y":0,"skills":["p"],"start_by":1767600000000}
-0 task b {"x":1,"y":0,"skills":["p"]}
-0 task c {"x":1,"y":0,"skills":["q"],"depends_on":["b"]}
 @ 0
 > assigned a to v 0km at 0
+1 task b {"x":1,"y":0,"skills":["p"]}
+1 task c {"x":1,"y":0,"skills":["q"],"depends_on":["b"]}
+@ 1
 > assigned b to v 1km at 11
 > assigned c to w 1km at 21
 > planned v a@0 b@11

@@ -25,12 +25,7 @@ func (s *settlement) price(a *model.Assignment) (schemas.Decision, error) {
 		}
 		member := schemas.Member{
 			Worker: w.ID, Km: math.Round(l.km*1e6) / 1e6, Pay: w.TravelPay(l.km) + m.Fees(t),
-			ArrivesAt: l.arrives, Meta: w.Meta,
-		}
-		for need := range t.Needs {
-			if slices.Contains(m.Needs, need) {
-				member.Skills = append(member.Skills, t.Needs[need].Label)
-			}
+			Skills: labels(t, m.Needs), ArrivesAt: l.arrives, Meta: w.Meta,
 		}
 		if total += member.Pay; total > t.Budget {
 			return d, fmt.Errorf("its crew is paid more than the budget of %v", t.Budget.Float())
@@ -39,4 +34,20 @@ func (s *settlement) price(a *model.Assignment) (schemas.Decision, error) {
 		d.Crew[i] = member
 	}
 	return d, nil
+}
+
+// labels names a member's skills in the order in which the task first lists them, so
+// that it does not show which copy of a repeated skill the member was given.
+func labels(t *model.Task, needs []int) []string {
+	first := func(need int) int {
+		return slices.IndexFunc(t.Needs, func(n model.Need) bool { return n.Skill == t.Needs[need].Skill })
+	}
+	if len(needs) > 1 {
+		needs = slices.SortedFunc(slices.Values(needs), func(a, b int) int { return first(a) - first(b) })
+	}
+	var names []string
+	for _, need := range needs {
+		names = append(names, t.Needs[need].Label)
+	}
+	return names
 }

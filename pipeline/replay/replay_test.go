@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/algorithms/rules"
 	"github.com/muster-dispatch/muster/internal/testkit"
 	"github.com/muster-dispatch/muster/pipeline/replay"
 	"github.com/muster-dispatch/muster/schemas"
@@ -50,6 +51,26 @@ func TestEveryTaskEnds(t *testing.T) {
 			if e.Type == schemas.TaskEvent && !ended[e.ID] {
 				t.Errorf("%s has no outcome", e.ID)
 			}
+		}
+	})
+}
+
+// An audit sees only the decisions, and must reach the verdict that the reconciler did.
+func TestLoggedDecisionsPassTheChecker(t *testing.T) {
+	eachInput(t, 60, func(t *testing.T, events []schemas.Event, o replay.Options) {
+		logged := testkit.Replay(t, events, o).Decisions
+		o.Begun = func(r *model.Round) {
+			n := 0
+			for n < len(logged) && logged[n].Time == r.Now {
+				n++
+			}
+			if err := rules.Check(r, logged[:n]); err != nil {
+				t.Error(err)
+			}
+			logged = logged[n:]
+		}
+		if testkit.Replay(t, events, o); len(logged) > 0 {
+			t.Errorf("%d decisions went unchecked", len(logged))
 		}
 	})
 }

@@ -42,7 +42,7 @@ func TestTheStagesGiveTheBytesOfAReplay(t *testing.T) {
 			events := withReports(testkit.Mixed(uint64(seed), 30))
 			want := testkit.Replay(t, events, o)
 
-			market := *servers
+			market := servers
 			market.Market = servers.NewMarket(t)
 			var got []schemas.Decision
 			summary, err := staged.Run(t.Context(), pipeline.Env{Log: market.Log(t)}, market.Store(t), market.Market, testkit.InOrder(events), o,

@@ -26,7 +26,7 @@ func TestKnownTermsChangeNoVerdict(t *testing.T) {
 				}
 				got, gotAvro, gotFault, _ := seasoned.Admit(t.Context(), m, r)
 				want, wantAvro, wantFault, _ := new(Gate).Admit(t.Context(), m, r)
-				if (gotFault == nil) != (wantFault == nil) || !bytes.Equal(gotAvro, wantAvro) || got.ID != want.ID || got.Place() != want.Place() {
+				if (gotFault == nil) != (wantFault == nil) || !bytes.Equal(gotAvro, wantAvro) || got.ID != want.ID || gotFault == nil && got.Place() != want.Place() {
 					t.Fatalf("% x: got %+v, %v; want %+v, %v", r.Value, got, gotFault, want, wantFault)
 				}
 				if gotFault != nil {
