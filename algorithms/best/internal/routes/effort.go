@@ -1,13 +1,13 @@
 package routes
 
-// A unit of work is about one test of a position, some ten nanoseconds.
+// A unit of work is about one test of a position.
 const (
 	// workPerPair is the work that each change deserves for each new stop that it might be traded against.
 	workPerPair = 500
 	// A change is taken to reach between fewestRivals and mostRivals stops, so work grows in proportion to a large round.
 	fewestRivals, mostRivals = 8, 48
-	// coldFactor multiplies the work of a market's first round, which is often its only one.
-	coldFactor = 5
+	// A market's first round is often its only one, so up to coldChanges of its changes count coldExtra times more.
+	coldChanges, coldExtra = 500, 4
 	// fullHeat is the heat at the start, in mean gains of a stop.
 	fullHeat = 2
 	// steerShare is the part of what a km earns that a cold search charges for it at the start.
@@ -48,11 +48,10 @@ func (s *search) effort(cold bool) effort {
 	for range min(len(e.seeds)/2+1, len(s.free)) {
 		e.seeds = append(e.seeds, s.free[s.random.below(len(s.free))])
 	}
-	e.work = workPerPair * min(changed, len(s.free)) * min(fewestRivals+placed, mostRivals)
-	if e.cold {
-		e.work *= coldFactor
+	if changed = min(changed, len(s.free)); e.cold {
+		changed += coldExtra * min(changed, coldChanges)
 	}
-	e.work = int(float64(e.work) * s.round.Settings.Effort)
+	e.work = int(float64(workPerPair*changed*min(fewestRivals+placed, mostRivals)) * s.round.Settings.Effort)
 	stops := float64(max(1, placed))
 	e.heat = fullHeat * gain / stops * min(1, float64(e.work)/stops/workToSettle)
 	return e
