@@ -1,0 +1,2 @@
+// Package layers has only tests, of which way the module's imports point.
+package layers
