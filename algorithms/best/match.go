@@ -19,10 +19,10 @@ const (
 	// Before the gap is known, a survey is made only of so few workers.
 	surveyPerTask, surveyLeast = 4, 32
 
-	smallGap   = 0.005  // not worth closing in a large round
-	largeGap   = 0.06   // worth the whole budget
-	tolerance  = 0.0005 // the search stops this close to the ideal
-	smallRound = 32     // tasks; such a round gets the whole budget whatever its gap
+	smallGap   = 0.005 // not worth closing in a large round
+	largeGap   = 0.06  // worth the whole budget
+	tolerance  = 0.001 // the search stops this close to the ideal
+	smallRound = 32    // tasks; such a round gets the whole budget whatever its gap
 
 	mostDepth   = 2048      // workers listed for one task
 	mostListed  = 6_000_000 // and for all tasks,

@@ -8,8 +8,8 @@ import (
 )
 
 // branchLimit bounds the moves that one branch and bound looks at. Past it, the
-// best crew so far stands, and only the relaxation is proved.
-const branchLimit = 20_000
+// heuristic for large tasks has fallbackSteps to better the crew and the bound.
+const branchLimit, fallbackSteps = 20_000, 40
 
 // branching is the state of the branch and bound. It gives the lowest open need
 // to each candidate in turn, and keeps every rule that the table forgets.
@@ -45,7 +45,7 @@ func (f *Finder) branchAndBound(relaxed, limit float64) Answer {
 
 	a := Answer{nil, inf, b.cost}
 	if b.left <= 0 {
-		a.Lower = relaxed
+		a.Lower = max(relaxed, f.cheapestLarge(b.cost, fallbackSteps).Lower)
 	}
 	if len(f.crew) > 0 {
 		a.Crew, a.Cost = f.crew, f.priced(f.crew)

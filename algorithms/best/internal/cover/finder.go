@@ -1,7 +1,6 @@
 package cover
 
 import (
-	"math"
 	"slices"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
@@ -40,7 +39,7 @@ func (f *Finder) Cheapest(t *Task, prices []float64, limit float64) Answer {
 	f.Work += int64(len(t.Candidates)) + 1
 	switch {
 	case !t.Exact():
-		return f.cheapestLarge(limit)
+		return f.cheapestLarge(limit, f.Steps)
 	case t.Single():
 		return f.cheapestSingle(limit)
 	}
@@ -147,77 +146,6 @@ func (t *Task) firstNeed(skill int) (first int) {
 		first += d
 	}
 	return first
-}
-
-// rank is a candidate and what speaks against it.
-type rank struct {
-	key       float64
-	candidate int32
-}
-
-// Shortlist makes short a copy of the task with only its most promising
-// candidates at these prices: the best few for each skill. It reuses short's memory.
-func (f *Finder) Shortlist(short, t *Task, prices []float64, few int) {
-	list := short.Candidates[:0]
-	*short = *t
-	if len(t.Candidates) <= few*len(t.demand) || t.fans {
-		short.Candidates = append(list, t.Candidates...)
-		return
-	}
-	f.task, f.prices = t, prices
-	if t.Exact() {
-		f.relax(inf)
-	}
-	width := few + slices.Max(t.demand) - 1
-	f.ranks = filled(f.ranks, width*len(t.demand), rank{inf, -1})
-	for i := range t.Candidates {
-		c := &t.Candidates[i]
-		key := f.promise(c)
-		for _, o := range t.offersOf(c) {
-			insert(f.ranks[o.Skill*width:][:width], rank{key, int32(i)})
-		}
-	}
-	f.Work += 2 * int64(len(t.Candidates))
-	slices.SortFunc(f.ranks, func(a, b rank) int { return int(a.candidate - b.candidate) })
-	last := int32(-1)
-	for _, r := range f.ranks {
-		if r.candidate != last {
-			list, last = append(list, t.Candidates[r.candidate]), r.candidate
-		}
-	}
-	short.Candidates = list
-}
-
-// promise is the relaxed cost of the best crew that has a candidate in it, or for a large task its cost for each skill.
-func (f *Finder) promise(c *Candidate) float64 {
-	t, cost := f.task, c.Cost+f.prices[c.Worker]
-	switch {
-	case !t.Exact():
-		for _, o := range t.offersOf(c) {
-			cost += o.Fee
-		}
-		return cost / math.Max(1, float64(c.offers))
-	case !t.fees:
-		return cost + f.rest(t.without(t.all(), c.skills), t.maxCrew-1)
-	}
-	least := inf
-	for _, p := range f.partsOf(c) {
-		least = min(least, p.cost+f.rest(t.without(t.all(), p.skills), t.maxCrew-1))
-	}
-	return cost + least
-}
-
-// insert puts r in a sorted list, dropping the last.
-func insert(list []rank, r rank) {
-	i := len(list)
-	for ; i > 0 && r.key < list[i-1].key; i-- {
-		if i < len(list) {
-			list[i] = list[i-1]
-		}
-	}
-	if i < len(list) {
-		list[i] = r
-	}
 }
 
 // filled gives n copies of a value, in s's memory if that is enough.

@@ -8,8 +8,8 @@ import (
 // multipliers is the state of the heuristic for large tasks, which follows
 // Caprara, Fischetti and Toth's for set covering. Each skill has a reward. A
 // candidate whose rewards exceed its cost joins, which bounds the optimum from
-// below; subgradient steps move the rewards, and after each a greedy pass that
-// they guide builds a crew.
+// below; subgradient steps move the rewards, and greedy passes that they
+// guide build crews.
 type multipliers struct {
 	reward []float64 // by skill
 	open   []int     // by skill: the demand that is not yet met
@@ -25,22 +25,26 @@ type multipliers struct {
 const (
 	// rescueSteps are added to Steps for as long as no crew has been found.
 	rescueSteps = 8
+	// greedyEvery is how many steps go to each greedy pass, which costs far more than a step.
+	greedyEvery = 3
 	// patience is how many steps may fail to raise the bound before steps are halved.
 	patience = 12
 )
 
-func (f *Finder) cheapestLarge(limit float64) Answer {
+func (f *Finder) cheapestLarge(limit float64, steps int) Answer {
 	m := &f.large
 	if !f.startRewards() {
 		return Answer{nil, inf, limit}
 	}
 	a := Answer{nil, inf, -inf}
 	pace, stale, target := 1.0, 0, inf
-	for step := 0; step <= f.Steps || a.Crew == nil && step <= f.Steps+rescueSteps; step++ {
-		target = min(target, f.greedy())
-		if cost := f.priced(m.trial); cost < min(a.Cost, limit) {
-			f.crew = append(f.crew[:0], m.trial...)
-			a.Crew, a.Cost = f.crew, cost
+	for step := 0; step <= steps || a.Crew == nil && step <= steps+rescueSteps; step++ {
+		if step%greedyEvery == 0 || step >= steps {
+			target = min(target, f.greedy())
+			if cost := f.priced(m.trial); cost < min(a.Cost, limit) {
+				f.crew = append(f.crew[:0], m.trial...)
+				a.Crew, a.Cost = f.crew, cost
+			}
 		}
 		lower := f.relaxLarge()
 		if stale++; lower > a.Lower {
@@ -77,7 +81,7 @@ func (f *Finder) startRewards() bool {
 			m.open[o.Skill]--
 		}
 	}
-	return slices.Max(m.open) <= 0 && slices.Max(t.demand) <= t.maxCrew
+	return slices.Max(m.open) <= 0 && t.MostRepeated() <= t.maxCrew
 }
 
 // relaxLarge gives the bound at the present rewards, and leaves in open the demand that its crew does not meet.
@@ -85,12 +89,7 @@ func (f *Finder) relaxLarge() (lower float64) {
 	t, m := f.task, &f.large
 	m.gains = m.gains[:0]
 	for _, i := range m.usable {
-		c := &t.Candidates[i]
-		cost := c.Cost + f.prices[c.Worker]
-		for _, o := range t.offersOf(c) {
-			cost += min(0, o.Fee-m.reward[o.Skill])
-		}
-		if cost < 0 {
+		if cost := f.netCost(&t.Candidates[i]); cost < 0 {
 			m.gains = append(m.gains, rank{cost, i})
 		}
 	}
@@ -112,6 +111,15 @@ func (f *Finder) relaxLarge() (lower float64) {
 		lower += float64(float64(d) * m.reward[s])
 	}
 	return lower
+}
+
+// netCost is a candidate's priced cost, less the rewards that exceed its fees.
+func (f *Finder) netCost(c *Candidate) float64 {
+	cost := c.Cost + f.prices[c.Worker]
+	for _, o := range f.task.offersOf(c) {
+		cost += min(0, o.Fee-f.large.reward[o.Skill])
+	}
+	return cost
 }
 
 func (f *Finder) moveRewards(gap float64) {

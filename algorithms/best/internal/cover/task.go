@@ -93,6 +93,9 @@ func (t *Task) Exact() bool { return t.needs <= ExactNeeds }
 // Needs counts the task's needs, repeats included.
 func (t *Task) Needs() int { return t.needs }
 
+// MostRepeated is the most members that any one skill needs.
+func (t *Task) MostRepeated() int { return slices.Max(t.demand) }
+
 // Single reports whether the task is for one worker.
 func (t *Task) Single() bool { return t.needs == 1 && t.maxCrew == 1 }
 

@@ -96,7 +96,7 @@ func (s *Solver) link() {
 
 // carefulSteps shares a budget of steps among the large tasks.
 func carefulSteps(tasks []Task, effort float64) int {
-	const budget, most = 60e6, 600
+	const budget, most = 20e6, 900
 	stepWork := 1
 	for i := range tasks {
 		if t := &tasks[i]; !t.Exact() {

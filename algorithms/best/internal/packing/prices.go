@@ -70,7 +70,8 @@ func (s *Solver) incomeOf(i int32) float64 {
 
 // Tighten lowers the bound by looking beyond the lists. For each task whose
 // floor leaves room for a better choice, beyond gives a new floor: the least cost
-// at the given prices, if below limit, of any crew at all. It is called from several goroutines.
+// at the given prices, if below limit, of any crew at all. It is called from several
+// goroutines. Those floors hold at these prices only, so nothing may follow Tighten but reading the results.
 func (s *Solver) Tighten(beyond func(task int, prices []float64, limit float64) float64) {
 	s.each(func(f *cover.Finder, i int32) {
 		s.chooseFromAll(f, i)
@@ -96,14 +97,19 @@ func (s *Solver) recordBounds() {
 	s.ideal, s.bound = min(s.ideal, ideal), min(s.bound, bound)
 }
 
-// The subgradient's schedule. Steps are shares of a typical task's utility.
+// The subgradient's schedule. Prices soon make a shortlist stale, so stages are many and short.
 const (
-	stages     = 6
-	stageSteps = 14
-	tiedSteps  = 3    // times as many where there are tolls, which take long to pass down a chain
-	firstPace  = 0.25 // a stage's step is this over the root of its number of steps
-	slowing    = 0.55 // from one stage to the next
-	pricingFew = 4    // candidates shortlisted for each skill
+	usualStages, leastStages = 20, 6
+	stageSteps               = 4
+	tiedSteps                = 12 // where there are tolls, which take long to pass down a chain
+	leastSteps               = 2  // in a stage, whatever they cost
+
+	travel  = 2.2 // about how far a price can move in all, in typical utilities of a task
+	slowing = 3.5 // over the number of stages: the share by which each slows the pace
+
+	pricingFew = 4  // candidates shortlisted for each skill,
+	longFew    = 16 // from a longer list of so many for each member who must have it,
+	longEvery  = 5  // which is drawn up again after so many stages
 
 	deflection = 0.5  // the weight of the newest subgradient in a step
 	mostExcess = 3    // so that a worker whom hundreds want does not price itself out
@@ -113,19 +119,25 @@ const (
 // price runs the subgradient steps in stages, each on shortlists drawn up at its
 // start. The full lists then give the bound, and the prices a new assignment.
 func (s *Solver) price() {
-	steps := math.Ceil(stageSteps * math.Sqrt(s.search.effort) * s.care())
+	stages, steps := max(leastStages, math.Ceil(usualStages*math.Sqrt(s.search.effort)*s.care())), stageSteps
 	if s.tied {
-		steps *= tiedSteps
+		steps = tiedSteps
 	}
-	pace := firstPace / math.Sqrt(steps) * s.scale
-	for range stages {
-		s.shortlist(pricingFew)
+	pace := travel * s.scale * slowing / stages / float64(steps)
+	long := make([]cover.Task, len(s.tasks))
+	for stage := range int(stages) {
+		s.each(func(f *cover.Finder, i int32) {
+			if t := s.full(i); stage%longEvery == 0 {
+				f.Shortlist(&long[i], t, s.prices, longFew*t.MostRepeated())
+			}
+			f.Shortlist(&s.short[i], &long[i], s.prices, pricingFew)
+		})
 		until := s.work() + s.search.budget(pricingWork/stages, len(s.alive))
-		for step := 0; step < int(steps) && s.work() < until; step++ {
+		for step := 0; step < steps && (step < leastSteps || s.work() < until); step++ {
 			s.step(pace)
 			s.each(func(f *cover.Finder, i int32) { s.choose(f, i, s.shortlisted(i), s.reach(i)) })
 		}
-		pace *= slowing
+		pace *= 1 - slowing/stages
 	}
 	s.each(s.chooseFromAll)
 	s.recordBounds()
@@ -141,7 +153,10 @@ func (s *Solver) price() {
 // reach is the priced cost up to which a task's choice matters.
 func (s *Solver) reach(i int32) float64 { return s.tasks[i].Budget + s.incomeOf(i) + 1 }
 
-func (s *Solver) chooseFromAll(f *cover.Finder, i int32) { s.choose(f, i, s.full(i), s.reach(i)) }
+func (s *Solver) chooseFromAll(f *cover.Finder, i int32) {
+	f.Steps = s.steps
+	s.choose(f, i, s.full(i), s.reach(i))
+}
 
 func (s *Solver) startPricing() {
 	workers, tasks := len(s.prices), len(s.tasks)
@@ -156,10 +171,6 @@ func (s *Solver) startPricing() {
 			s.tolls = append(s.tolls, toll{first: first, then: i})
 		}
 	}
-}
-
-func (s *Solver) shortlist(few int) {
-	s.each(func(f *cover.Finder, i int32) { f.Shortlist(&s.short[i], s.full(i), s.prices, few) })
 }
 
 // taken is 1 if a task is worth its choice, and 0 if not.

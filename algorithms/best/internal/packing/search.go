@@ -1,6 +1,10 @@
 package packing
 
-import "math"
+import (
+	"math"
+
+	"github.com/muster-dispatch/muster/algorithms/best/internal/cover"
+)
 
 // The budget of work for each task, at effort 1.
 const (
@@ -52,7 +56,7 @@ func (s *Solver) wander() {
 	if s.goodEnough() {
 		return
 	}
-	s.shortlist(searchFew)
+	s.each(func(f *cover.Finder, i int32) { f.Shortlist(&s.short[i], s.full(i), s.prices, searchFew) })
 	s.save(&s.search.best)
 	for w := range s.prices {
 		s.ask(int32(w))
