@@ -103,6 +103,10 @@ lint-java:
 
 SOLVER_PEERS := .cache/solver-peers/bin
 
+.PHONY: bench-quality
+bench-quality: build ## measure best's utility against each instance's reference; DATA=dir
+	python3 bench/solver/quality.py '$(or $(DATA),$(error name the folder of instances with DATA=dir))'
+
 .PHONY: bench-solver
 bench-solver: build $(SOLVER_PEERS)/.installed $(if $(ONLY),,bench-quality) ## measure best beside HiGHS and PyVRP, and as rounds grow; DATA=dir, ONLY=highs,pyvrp,scaling,dense
 	$(SOLVER_PEERS)/python bench/solver/speed.py '$(or $(DATA),$(error name the folder of instances with DATA=dir))' --only '$(ONLY)'
