@@ -33,6 +33,8 @@ func demoCommand() *cobra.Command {
 	d.roles, d.partitions, d.retention, d.logs.LogLevel = allRoles, pipeline.DefaultPartitions, time.Hour, "warn"
 	d.servers, d.options = &serverFlags{market: "demo"}, &replay.Options{Settings: model.DefaultSettings(), Shards: 4}
 	d.options.Settings.Round = time.Second
+	// A little short of workers, so that shards contend for them and some tasks wait or expire.
+	d.city.Workers, d.city.OrdersPerHour = 300, 450
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Watch a generated city being dispatched",
@@ -49,7 +51,7 @@ prints the decisions as they are made, and serves the live map. Nothing is kept.
 	f.StringVar(&d.listen, "listen", "127.0.0.1:0", "serve the map on this loopback `address`; port 0 takes a free one")
 	f.IntVar(&d.city.Workers, "workers", d.city.Workers, "workers on duty at once")
 	f.Float64Var(&d.city.OrdersPerHour, "orders-per-hour", d.city.OrdersPerHour, "in the city's own time")
-	f.Float64Var(&d.city.Pace, "pace", 60, "make everything this many times as fast")
+	f.Float64Var(&d.city.Pace, "pace", 90, "make everything this many times as fast")
 	f.Uint64Var(&d.city.Seed, "seed", d.city.Seed, "seed of the city")
 	f.Var((*algorithmValue)(&d.options.Settings.Algorithm), "algorithm", "how crews are formed")
 	f.IntVar(&d.options.Shards, "shards", d.options.Shards, "how many shards share the city")
