@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/consumers/dashboard"
 	"github.com/muster-dispatch/muster/consumers/notifier"
 	"github.com/muster-dispatch/muster/consumers/view"
 	"github.com/muster-dispatch/muster/pipeline"
@@ -82,6 +83,7 @@ func (s *service) start(cmd *cobra.Command) (err error) {
 	}
 	if s.has(telemetry.Gateway) {
 		s.view = view.New(s.market)
+		o.Map = dashboard.New(s.market, s.view)
 		o.Log = s.open.log
 	}
 	s.http, err = gateway.Listen(o)
