@@ -116,7 +116,10 @@ func TestDataDirectoriesOpen(t *testing.T) {
 		}
 	}
 	dirs := []string{fresh}
-	released, _ := os.ReadDir(samples)
+	released, err := os.ReadDir(samples)
+	if err != nil {
+		t.Fatal(err)
+	}
 	for _, sample := range released {
 		dirs = append(dirs, t.TempDir())
 		if err := os.CopyFS(dirs[len(dirs)-1], os.DirFS(filepath.Join(samples, sample.Name()))); err != nil {
