@@ -110,6 +110,13 @@ func TestCases(t *testing.T) {
 			{"type":"task","id":"hole","x":0,"y":0,"skills":["dig"],"budget":10}
 			{"type":"task","id":"post","x":0,"y":0,"skills":["pour"],"depends_on":["hole"]}`,
 			"map[hole:a:dig post:b:pour]"},
+		"a dependent does not pin its prerequisite ahead of an urgent task": {`
+			{"type":"worker","id":"v","x":0,"y":0,"skills":["p"],"speed_kmh":60,"max_tasks":2}
+			{"type":"worker","id":"w","x":0,"y":0,"skills":["q"],"speed_kmh":60}
+			{"type":"task","id":"a","x":0,"y":0,"skills":["p"],"duration_s":600,"start_by":"2026-01-05T08:00:00Z"}
+			{"type":"task","id":"b","x":1,"y":0,"skills":["p"],"duration_s":600}
+			{"type":"task","id":"c","x":1,"y":0,"skills":["q"],"duration_s":600,"depends_on":["b"]}`,
+			"map[a:v:p b:v:p c:w:q]"},
 		"a member joins for its satisfaction alone": {`
 			{"type":"worker","id":"able","x":1,"y":0,"skills":["cook"]}
 			{"type":"worker","id":"keen","x":1,"y":0,"preferences":{"feast":5}}

@@ -42,7 +42,7 @@ type reach struct {
 	sample  bool // add workers from all over the task's range to a list that is cut short
 	idle    bool // look only at workers with no stop
 	shared  bool // halt at a worker who has stops: the draft is being read concurrently
-	yielded bool // halt if most of the nearest workers have routes
+	yielded bool // halt once most of the workers so far have routes: package routes lists its own
 
 	future *solver // if set, ask what the workers could do in its round, which is later
 }
@@ -50,8 +50,6 @@ type reach struct {
 const (
 	// spare is how many candidates each skill gets beyond its need, however far they are.
 	spare = 2
-	// firstFew is how many workers show whether a task is among workers with routes.
-	firstFew = 12
 	// Where crowd workers are within crowdKm of the same distance, nearness no longer tells them apart.
 	crowd, crowdKm = 16, 0.001
 	// mostSampled bounds the workers that addSample tries.
@@ -150,7 +148,12 @@ func (l *lister) walk() (frontierKm float64) {
 		if walked++; w.MaxTasks > 1 {
 			routed++
 		}
-		if l.consider(w); l.halted || l.yielded && walked == firstFew && 2*routed > walked {
+		if l.yielded && 2*routed > walked {
+			l.routes, l.halted = true, true
+		} else {
+			l.consider(w)
+		}
+		if l.halted {
 			l.floor, l.halted = math.Inf(-1), true
 			return km
 		}
