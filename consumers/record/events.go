@@ -3,10 +3,11 @@ package record
 import (
 	"context"
 	"iter"
-	"math"
 	"slices"
+	"strings"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/consumers/internal/terms"
 	"github.com/muster-dispatch/muster/pipeline/history"
 	"github.com/muster-dispatch/muster/schemas"
 	"github.com/muster-dispatch/muster/state"
@@ -81,55 +82,21 @@ func withoutMet(e schemas.Event, before *state.Market) schemas.Event {
 
 // standing gives events that put a market's workers and pending tasks into an empty one, at the time of its last round.
 func standing(m *state.Market) (events []schemas.Event) {
-	at := m.Now()
 	for w := range m.Available() {
-		if e := workerEvent(w, at); e.Time <= w.LeavesAt {
-			events = append(events, e)
+		free := terms.After(*w, model.Never)
+		if at := max(m.Now(), free.Since); at <= w.LeavesAt {
+			events = append(events, terms.OfWorker(w, free.PositionAt(at), at))
 		}
 	}
+	slices.SortFunc(events, func(a, b schemas.Event) int { return strings.Compare(a.ID, b.ID) })
 	for _, t := range m.Problem().Tasks() {
-		events = append(events, withoutMet(taskEvent(t, at), m))
-	}
-	return append(events, m.Ahead()...)
-}
-
-func bound(t model.Time) schemas.Opt[schemas.Time] {
-	if t == model.Never || t == model.Always {
-		return schemas.Opt[schemas.Time]{}
-	}
-	return schemas.Some(t)
-}
-
-func workerEvent(w *model.Worker, at model.Time) schemas.Event {
-	free := w.PositionAt(at)
-	for _, stop := range w.Stops {
-		free.At, free.TravelKm, at = stop.At, free.TravelKm-free.At.Km(stop.At), stop.End
-	}
-	terms := &schemas.Worker{
-		Place: free.At.Place(), CostPerKm: schemas.Some(w.CostPerKm), SpeedKmh: schemas.Some(w.SpeedKmh), RadiusKm: schemas.Some(w.RadiusKm),
-		LeavesAt: bound(w.LeavesAt), FinishBy: bound(w.FinishBy), MaxTasks: schemas.Some(w.MaxTasks), Preferences: w.Preferences, Meta: w.Meta,
-	}
-	if !math.IsInf(free.TravelKm, 1) {
-		terms.TravelKm = schemas.Some(max(0, free.TravelKm))
-	}
-	if w.Dest != nil {
-		terms.Dest = w.Dest.Place()
-	}
-	for _, a := range w.Skills {
-		if terms.Skills = append(terms.Skills, a.Skill.Value()); a.Fee > 0 {
-			terms.Fees = append(terms.Fees, schemas.Pair[schemas.Money]{Key: a.Skill.Value(), Value: a.Fee})
+		events = append(events, withoutMet(terms.OfTask(t, m.Now()), m))
+		for _, worker := range t.Declined {
+			events = append(events, schemas.Event{Type: schemas.TaskDeclined, ID: t.ID, Time: m.Now(), DeclinedBy: worker})
 		}
 	}
-	return schemas.Event{Type: schemas.WorkerEvent, ID: w.ID, Time: at, Worker: terms}
-}
-
-func taskEvent(t *model.Task, at model.Time) schemas.Event {
-	terms := &schemas.Task{
-		Place: t.Place, Budget: schemas.Some(t.Budget), ExpiresAt: bound(t.ExpiresAt), StartAfter: bound(min(t.StartAfter, t.StartBy)), StartBy: bound(t.StartBy),
-		DurationS: schemas.Some(float64(t.DurationMs) / 1000), MaxCrew: schemas.Some(t.MaxCrew), DependsOn: t.DependsOn, Category: t.Category, Meta: t.Meta,
+	for _, e := range m.Ahead() {
+		events = append(events, withoutMet(e, m))
 	}
-	for _, need := range t.Needs {
-		terms.Skills = append(terms.Skills, need.Label)
-	}
-	return schemas.Event{Type: schemas.TaskEvent, ID: t.ID, Time: at, Task: terms}
+	return events
 }

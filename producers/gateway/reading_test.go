@@ -91,7 +91,7 @@ func TestBadQueriesAndLostCursors(t *testing.T) {
 type fakeDirectory struct{}
 
 func (fakeDirectory) Task(_ context.Context, id string) (any, bool, error) {
-	return map[string]string{"task": id}, id != "nobody", nil
+	return map[string]any{"id": id, "status": "pending", "story": []string{}}, id != "nobody", nil
 }
 
 func (fakeDirectory) Worker(context.Context, string) (any, bool, error) {
@@ -100,8 +100,8 @@ func (fakeDirectory) Worker(context.Context, string) (any, bool, error) {
 
 func TestLookingUp(t *testing.T) {
 	r := start(t, func(o *Options) { o.Directory = fakeDirectory{} })
-	r.get("/v1/tasks/007").want(http.StatusOK, `{"task":"007"}`)
-	r.get("/v1/tasks/a%2Fb%20%C3%BC").want(http.StatusOK, `{"task":"a/b ü"}`)
+	r.get("/v1/tasks/007").want(http.StatusOK, `"id":"007"`)
+	r.get("/v1/tasks/a%2Fb%20%C3%BC").want(http.StatusOK, `"id":"a/b ü"`)
 	r.get("/v1/tasks/nobody").want(http.StatusNotFound, "no task")
 	r.get("/v1/workers/w1").want(http.StatusServiceUnavailable)
 }

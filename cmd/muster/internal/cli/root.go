@@ -39,6 +39,7 @@ func commands() []*cobra.Command {
 		resendCommand(),
 
 		// On a market's record.
+		explainCommand(),
 		auditCommand(),
 		archiveCommand(),
 

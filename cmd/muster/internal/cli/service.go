@@ -13,6 +13,7 @@ import (
 
 	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/consumers/dashboard"
+	"github.com/muster-dispatch/muster/consumers/explain"
 	"github.com/muster-dispatch/muster/consumers/notifier"
 	"github.com/muster-dispatch/muster/consumers/view"
 	"github.com/muster-dispatch/muster/pipeline"
@@ -84,7 +85,7 @@ func (s *service) start(cmd *cobra.Command) (err error) {
 	if s.has(telemetry.Gateway) {
 		s.view = view.New(s.market)
 		o.Map = dashboard.New(s.market, s.view)
-		o.Log = s.open.log
+		o.Log, o.Directory = s.open.log, explain.NewDirectory(s.market, s.view)
 	}
 	s.http, err = gateway.Listen(o)
 	return err

@@ -1,0 +1,49 @@
+package state
+
+import "github.com/muster-dispatch/muster/algorithms/model"
+
+// TaskStatus is what has become of a task.
+type TaskStatus string
+
+// A task is done once it has been reported complete or its planned end has passed.
+const (
+	Pending   TaskStatus = "pending"
+	Assigned  TaskStatus = "assigned"
+	Done      TaskStatus = "done"
+	Cancelled TaskStatus = "cancelled"
+	Expired   TaskStatus = "expired"
+)
+
+// FindTask gives what the whole market knows of a task. The status is empty if that is nothing, and the task is nil
+// if it is only remembered. The time is its end, planned or past, or the round that let it go; 0 while it is pending.
+func (m *Market) FindTask(id string) (*model.Task, TaskStatus, model.Time) {
+	switch t := m.tasks[id]; {
+	case t == nil:
+	case !t.assigned():
+		return &t.Task, Pending, 0
+	case t.End > m.now:
+		return &t.Task, Assigned, t.End
+	default:
+		return &t.Task, Done, t.End
+	}
+	if done, ok := m.doneTasks.byID[id]; ok {
+		return nil, Done, done.at
+	}
+	switch former := m.formerTasks.byID[id]; {
+	case !former.held:
+		return nil, "", 0
+	case former.cancelled:
+		return nil, Cancelled, former.since
+	default:
+		return nil, Expired, former.since
+	}
+}
+
+// FindWorker gives a worker that the whole market holds, and whether it has left. For one that
+// is only remembered it gives nil and true, and for one that is unknown nil and false.
+func (m *Market) FindWorker(id string) (_ *model.Worker, left bool) {
+	if w := m.workers[id]; w != nil {
+		return &w.Worker, w.gone
+	}
+	return nil, m.formerWorkers.byID[id].held
+}
