@@ -265,6 +265,20 @@ func TestAPrerequisiteEndsWhenThePlanSays(t *testing.T) {
 	})
 }
 
+func TestCheckPassesWhoeverHasWhichCopyOfASkill(t *testing.T) {
+	events := strings.NewReplacer(`["a"],"fees"`, `["a","z"],"fees"`, `["a","b"],"budget"`, `["a","z","b","a"],"budget"`).Replace(market)
+	play(t, events, model.AfterFinished, func(s *scene) {
+		s.Assignments[pair].Crew = []model.Member{s.member("al", 1, 3), s.member("bo", 0, 2)}
+		decisions, err := rules.Settle(s.Round, &s.Proposal)
+		if err == nil {
+			err = rules.Check(s.Round, decisions)
+		}
+		if err != nil {
+			t.Error(err)
+		}
+	})
+}
+
 func TestAWorkerHasOnePlan(t *testing.T) {
 	play(t, market, model.AfterFinished, func(s *scene) {
 		s.Plans = append(s.Plans, s.Plans[cy])
