@@ -26,9 +26,10 @@ import (
 
 // Options chooses the further checks.
 type Options struct {
-	// Recompute solves each round of the span again, and compares bytes. It needs the version of muster that made the record.
+	// Recompute solves each round of the span again, rebuilds each checkpoint, and compares bytes.
+	// It needs the version of muster that made the record.
 	Recompute bool
-	// Head, unless zero, is a hash kept elsewhere. Some round of the record must have it.
+	// Head, unless zero, is a hash kept elsewhere. Some round of the record must have it, or the one just before.
 	Head ledger.Hash
 	// Progress, if set, is called after each round.
 	Progress func()
@@ -39,8 +40,9 @@ type Report struct {
 	First, Last       int64 // rounds; Last is First-1 if there were none
 	From, To          schemas.Time
 	Events, Decisions int64
+	Recomputed        int64 // the last so many rounds
 	Head              ledger.Hash
-	KeptHeadAt        int64 // the round that has Options.Head
+	KeptHeadAt        schemas.Opt[int64] // the round that has Options.Head
 
 	// Unanchored means that the record begins from a saved state which the ledger does not name, so that state is taken on trust.
 	Unanchored bool
@@ -85,6 +87,7 @@ type auditor struct {
 
 func (a *auditor) run(ctx context.Context) (err error) {
 	a.report = Report{First: a.record.After + 1, Last: a.record.After, Head: a.record.AfterHead}
+	a.noteHead()
 	if a.whole, err = a.record.Load(ctx); err != nil {
 		return err
 	}
@@ -101,7 +104,7 @@ func (a *auditor) run(ctx context.Context) (err error) {
 		}
 		a.count(r)
 	}
-	if a.Head != (ledger.Hash{}) && a.report.KeptHeadAt == 0 {
+	if a.Head != (ledger.Hash{}) && !a.report.KeptHeadAt.Set {
 		return fmt.Errorf("none of rounds %d to %d has the head %v: the record was rewritten or cut short, or the head is of another span", a.report.First, a.report.Last, a.Head)
 	}
 	return nil
@@ -114,12 +117,31 @@ func (a *auditor) count(r *history.Round) {
 	}
 	p.Last, p.To, p.Head = r.Open.Round, r.Open.Time, ledger.HashOf(r.EncodedClose)
 	p.Events, p.Decisions = p.Events+int64(len(r.Arrivals)), p.Decisions+int64(len(r.Close.Decisions))
-	if p.Head == a.Head {
-		p.KeptHeadAt = p.Last
-	}
-	if a.Progress != nil {
+	if a.noteHead(); a.Progress != nil {
 		a.Progress()
 	}
+}
+
+func (a *auditor) noteHead() {
+	if a.report.Head == a.Head {
+		a.report.KeptHeadAt = schemas.Some(a.report.Last)
+	}
+}
+
+// checkCheckpoint shows that a checkpoint which the ledger names is the true state, so that a later audit may begin from it.
+// The bytes of a state may differ between versions, as those of a solution may.
+func (a *auditor) checkCheckpoint(o *ledger.Open) error {
+	if o.Checkpoint == (ledger.Hash{}) {
+		return nil
+	}
+	var hasher pipeline.StateHasher
+	for key, value := range a.whole.Records() {
+		hasher.Add(key, value)
+	}
+	if hasher.Sum() != o.Checkpoint {
+		return fmt.Errorf("round %d: the checkpoint that it names is not the state that the rounds before it lead to", o.Round)
+	}
+	return nil
 }
 
 func (a *auditor) round(ctx context.Context, r *history.Round) (err error) {
@@ -129,6 +151,9 @@ func (a *auditor) round(ctx context.Context, r *history.Round) (err error) {
 		}
 	}
 	if a.shards != nil {
+		if err := a.checkCheckpoint(r.Open); err != nil {
+			return err
+		}
 		a.shards.Route(r.Arrivals, &r.Open.Settings)
 	}
 	opening, err := history.Begin(a.whole, r.Open, r.Arrivals)
@@ -195,6 +220,7 @@ func (a *auditor) apply(r *history.Round, opening *state.Opening) error {
 		return fmt.Errorf("solved again by %s it comes out otherwise: %d decisions worth %v, where the ledger has %d worth %v",
 			r.Open.Settings.Algorithm, len(result.Decisions), utility(result.Decisions), len(r.Close.Decisions), utility(r.Close.Decisions))
 	}
+	a.report.Recomputed++
 	return a.shards.Apply(&result.Outcome)
 }
 

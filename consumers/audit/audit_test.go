@@ -15,45 +15,23 @@ import (
 	"github.com/muster-dispatch/muster/consumers/audit"
 	"github.com/muster-dispatch/muster/consumers/record"
 	"github.com/muster-dispatch/muster/internal/testkit"
-	"github.com/muster-dispatch/muster/internal/testservers"
-	"github.com/muster-dispatch/muster/pipeline"
+	"github.com/muster-dispatch/muster/internal/testrecord"
 	"github.com/muster-dispatch/muster/pipeline/history"
 	"github.com/muster-dispatch/muster/pipeline/ledger"
 	"github.com/muster-dispatch/muster/pipeline/round"
-	"github.com/muster-dispatch/muster/pipeline/staged"
 	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/schemas"
 )
 
-func must[T any](value T, err error) func(*testing.T) T {
-	return func(t *testing.T) T {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-		return value
-	}
-}
+func must[T any](value T, err error) func(testing.TB) T { return testrecord.Must(value, err) }
 
-// dispatched gives a market that has run a mixed input through the stages, and its decisions.
-func dispatched(t *testing.T) (*pipeline.Market, []schemas.Decision) {
+// dispatched gives a market that has run a mixed input through the stages.
+func dispatched(t *testing.T) *testrecord.Market {
 	t.Helper()
-	servers, o := testservers.Start(t), testkit.Options("best")
-	o.Shards, o.Settings.Round = 3, 5*time.Minute
-	env := pipeline.Env{Log: servers.Log(t)}
-	var decisions []schemas.Decision
-	must(staged.Run(t.Context(), env, servers.Store(t), servers.Market, testkit.InOrder(testkit.Mixed(1, 25)), o, func(d *schemas.Decision) error {
-		decisions = append(decisions, *d)
-		return nil
-	}))(t)
-	return must(pipeline.Open(t.Context(), env, servers.Market))(t), decisions
-}
-
-func archiveOf(t *testing.T, m *pipeline.Market) []byte {
-	t.Helper()
-	var file bytes.Buffer
-	must(must(record.FromKafka(t.Context(), m, record.Span{}))(t).Save(t.Context(), &file, nil))(t)
-	return file.Bytes()
+	t.Parallel()
+	o := testkit.Options("best")
+	o.Shards, o.Settings.Round = 3, 2*time.Minute
+	return testrecord.Dispatched(t, testkit.Mixed(1, 20), o)
 }
 
 func auditFile(t *testing.T, file []byte, o audit.Options) (audit.Report, error) {
@@ -73,19 +51,20 @@ func failsAt(t *testing.T, what string, number int64, err error) {
 }
 
 func TestASoundRecordPassesAndAForgedDecisionDoesNot(t *testing.T) {
-	m, decisions := dispatched(t)
-	live := must(audit.Market(t.Context(), m, record.Span{}, audit.Options{Recompute: true}))(t)
-	saved := must(auditFile(t, archiveOf(t, m), audit.Options{Recompute: true, Head: live.Head}))(t)
-	if live.Decisions != int64(len(decisions)) || live.Unpublished != 0 || saved.Head != live.Head || saved.KeptHeadAt != live.Last {
+	m := dispatched(t)
+	decisions := m.Decisions()
+	live := must(audit.Market(t.Context(), m.Market, record.Span{}, audit.Options{Recompute: true}))(t)
+	saved := must(auditFile(t, m.Archive(record.Span{}), audit.Options{Recompute: true, Head: live.Head}))(t)
+	if live.Decisions != int64(len(decisions)) || live.Unpublished != 0 || saved.Head != live.Head || saved.KeptHeadAt.Value != live.Last || saved.Recomputed != live.Last {
 		t.Errorf("of %d decisions: live %+v, saved %+v", len(decisions), live, saved)
 	}
-	if _, err := auditFile(t, archiveOf(t, m), audit.Options{Head: ledger.Hash{1}}); err == nil {
+	if _, err := auditFile(t, m.Archive(record.Span{}), audit.Options{Head: ledger.Hash{1}}); err == nil {
 		t.Error("a head from elsewhere was accepted")
 	}
 
 	publish := func(d schemas.Decision) error {
 		must(0, m.Log.Append(t.Context(), m.Topics.Assignments, []stream.Record{{Value: d.AppendAvro(nil)}}))(t)
-		_, err := audit.Market(t.Context(), m, record.Span{}, audit.Options{})
+		_, err := audit.Market(t.Context(), m.Market, record.Span{}, audit.Options{})
 		return err
 	}
 	d := decisions[3]
@@ -98,8 +77,8 @@ func TestASoundRecordPassesAndAForgedDecisionDoesNot(t *testing.T) {
 
 // A standard tool reads the archive, one entry is tampered with, and the tool writes it again.
 func TestTamperingFailsAtTheRightRound(t *testing.T) {
-	m, _ := dispatched(t)
-	file := archiveOf(t, m)
+	m := dispatched(t)
+	file := m.Archive(record.Span{})
 	reader := must(goavro.NewOCFReader(bytes.NewReader(file)))(t)
 	var entries []any
 	for reader.Scan() {
@@ -160,7 +139,7 @@ func altered(datum any) (any, bool) {
 
 // A reconciler that cheats can keep the chain whole, so the rules must catch it.
 func TestAWellChainedLieFails(t *testing.T) {
-	m, _ := dispatched(t)
+	m := dispatched(t)
 	for name, lie := range map[string]func(*history.Round, *schemas.Decision){
 		"overpaid":      func(_ *history.Round, d *schemas.Decision) { d.Crew[0].Pay++ },
 		"started early": func(r *history.Round, d *schemas.Decision) { d.Start = r.Open.Time - 1 },
@@ -171,10 +150,10 @@ func TestAWellChainedLieFails(t *testing.T) {
 			*d = schemas.Decision{Type: schemas.Expired, Task: d.Task, Reason: schemas.ReasonNotChosen}
 		},
 	} {
-		forged := *m
+		forged := *m.Market
 		forged.Topics.Rounds += "." + strings.ReplaceAll(name, " ", "-")
 		must(0, m.Log.Ensure(t.Context(), stream.Topic{Name: forged.Topics.Rounds, Partitions: 1}))(t)
-		book, truth := ledger.NewBook(m.Log, forged.Topics.Rounds, m.Genesis()), must(record.FromKafka(t.Context(), m, record.Span{}))(t)
+		book, truth := ledger.NewBook(m.Log, forged.Topics.Rounds, m.Genesis()), must(record.FromKafka(t.Context(), m.Market, record.Span{}))(t)
 		for lied := false; !lied; {
 			r := must(truth.Next(t.Context()))(t)
 			if i := slices.IndexFunc(r.Close.Decisions, func(d schemas.Decision) bool { return d.Type == schemas.Assigned }); i >= 0 {
@@ -185,7 +164,23 @@ func TestAWellChainedLieFails(t *testing.T) {
 			must(0, book.WriteOpen(t.Context(), r.Open))(t)
 			must(0, book.WriteClose(t.Context(), r.Close))(t)
 		}
-		_, err := auditFile(t, archiveOf(t, &forged), audit.Options{})
+		_, err := auditFile(t, (&testrecord.Market{Market: &forged, T: t}).Archive(record.Span{}), audit.Options{})
 		failsAt(t, name, book.Position().Round, err)
 	}
+}
+
+func TestAFalseCheckpointFailsWhenRecomputed(t *testing.T) {
+	m := dispatched(t)
+	forged := *m.Market
+	forged.Topics.Rounds += ".forged"
+	must(0, m.Log.Ensure(t.Context(), stream.Topic{Name: forged.Topics.Rounds, Partitions: 1}))(t)
+	book, truth := ledger.NewBook(m.Log, forged.Topics.Rounds, m.Genesis()), m.Record(record.Span{})
+	for _, checkpoint := range []ledger.Hash{{}, {1}} {
+		r := must(truth.Next(t.Context()))(t)
+		r.Open.Checkpoint = checkpoint
+		must(0, book.WriteOpen(t.Context(), r.Open))(t)
+		must(0, book.WriteClose(t.Context(), r.Close))(t)
+	}
+	_, err := audit.Record(t.Context(), must(record.FromKafka(t.Context(), &forged, record.Span{}))(t), audit.Options{Recompute: true})
+	failsAt(t, "a false checkpoint", 2, err)
 }

@@ -14,6 +14,9 @@ import (
 	"github.com/muster-dispatch/muster/state"
 )
 
+// maxLoggedBytes bounds one open or close.
+const maxLoggedBytes = 1 << 30
+
 // FromArchive opens an archive.
 func FromArchive(in io.Reader, span Span) (*Record, error) {
 	e, err := newEntries(in)
@@ -117,7 +120,15 @@ func (s *archiveSource) check(err error) {
 
 func (s *archiveSource) logged(number int64, item int) (data []byte, hash ledger.Hash) {
 	for mark := ""; mark == "" && s.take(number, item); {
-		if data, mark = append(data, s.Bytes()...), s.Text(); mark == "" {
+		piece := s.Bytes()
+		if len(data)+len(piece) > maxLoggedBytes {
+			s.Fail(fmt.Errorf("%s is larger than the limit of %d MiB", itemNames[item], maxLoggedBytes>>20))
+			return nil, hash
+		}
+		if data, mark = append(data, piece...), s.Text(); mark == "" {
+			if len(piece) != pieceBytes {
+				s.Fail(fmt.Errorf("%s has no hash", itemNames[item]))
+			}
 			continue
 		}
 		if hash = ledger.HashOf(data); hash.String() != mark {
@@ -131,6 +142,10 @@ func (s *archiveSource) arrivals(o *ledger.Open) (arrivals []state.Arrival) {
 	var hasher ledger.EventHasher
 	var avro []byte
 	for s.peek() == arrivalItem && s.take(o.Round, arrivalItem) {
+		if len(arrivals) == o.Counts.Events {
+			s.Fail(fmt.Errorf("the archive has more than the %d events that it consumed", o.Counts.Events))
+			return nil
+		}
 		source := state.SourceOf(s.Int(), s.Long())
 		e, err := schemas.DecodeEvent(s.object(s.event))
 		if err == nil {

@@ -54,7 +54,19 @@ func (r *Record) Load(ctx context.Context) (*state.Market, error) {
 	if r.After == 0 {
 		return state.New(r.Grid, state.Whole), nil
 	}
-	return loader.Market()
+	whole, err := loader.Market()
+	if err != nil {
+		return nil, fmt.Errorf("round %d: %w", r.After+1, err)
+	}
+	return whole, r.checkBeginning(whole.Now())
+}
+
+// checkBeginning keeps a span that the record has lost from passing for one in which nothing happened.
+func (r *Record) checkBeginning(after model.Time) error {
+	if to := r.Span.To.Or(model.Never); to <= after {
+		return fmt.Errorf("the record has nothing up to %v: it begins after round %d, at %v", to, r.After, after)
+	}
+	return nil
 }
 
 // Next gives the next round, or nil at the end of the record or of its span. The first rounds may
@@ -89,10 +101,11 @@ func FromKafka(ctx context.Context, m *pipeline.Market, span Span) (*Record, err
 	var errEnd error
 	s.reader, err = history.Audit(ctx, m, s.start.Position)
 	_, s.end, errEnd = m.Log.Bounds(ctx, m.Topics.Rounds, 0)
-	return &Record{
+	r := &Record{
 		Market: m.Name, Grid: m.Layout.Grid, Span: span,
 		After: s.start.Round, AfterHead: s.start.Head, StateHash: s.start.Hash, source: s,
-	}, errors.Join(err, errEnd)
+	}
+	return r, errors.Join(err, errEnd, r.checkBeginning(s.start.Time))
 }
 
 type kafkaSource struct {

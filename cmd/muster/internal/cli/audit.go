@@ -56,14 +56,14 @@ not been rewritten as a whole, keep the head somewhere else and give it as --hea
 			})
 		}
 		if progress.Stop(); err == nil {
-			writeAudit(cmd.OutOrStdout(), &report, o.Recompute)
+			writeAudit(cmd.OutOrStdout(), &report)
 		}
 		return err
 	}
 	return cmd
 }
 
-func writeAudit(w io.Writer, r *audit.Report, recomputed bool) {
+func writeAudit(w io.Writer, r *audit.Report) {
 	line := func(show bool, format string, args ...any) {
 		if show {
 			fmt.Fprintf(w, format+"\n", args...)
@@ -72,12 +72,12 @@ func writeAudit(w io.Writer, r *audit.Report, recomputed bool) {
 	line(r.Last < r.First, "ok: there is no closed round to audit")
 	line(r.Last >= r.First, "ok: rounds %d to %d, %v to %v, with %s and %s",
 		r.First, r.Last, r.From, r.To, plural(int(r.Events), "event"), plural(int(r.Decisions), "decision"))
-	line(recomputed, "solved again, the rounds give the same bytes")
+	line(r.Recomputed > 0, "solved again, with the same bytes: %s", plural(int(r.Recomputed), "round"))
 	line(r.First > 1 && !r.Unanchored, "earlier rounds are not covered: it began from the checkpoint after round %d", r.First-1)
 	line(r.Unanchored, "earlier rounds are not covered, and the ledger does not name the checkpoint that it began from")
 	line(r.Trimmed > 0, "not compared with assignments, where retention has removed them: %s", plural(int(r.Trimmed), "decision"))
 	line(r.Unpublished > 0, "not yet on assignments when the audit began: %s", plural(int(r.Unpublished), "decision"))
 	line(r.OldRepeats > 0, "too old to compare: %s on assignments", plural(int(r.OldRepeats), "repeat"))
-	line(r.KeptHeadAt > 0, "the head that was given is that of round %d", r.KeptHeadAt)
+	line(r.KeptHeadAt.Set, "the head that was given is that of round %d", r.KeptHeadAt.Value)
 	line(true, "head %v", r.Head)
 }
