@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 )
@@ -26,6 +27,7 @@ func TestMain(m *testing.M) {
 //	$EXAMPLES          the folder testdata/examples at the top of the repository
 //	status N COMMAND…  runs the command, which must exit with status N
 //	freeaddr NAME…     sets each variable to an unused loopback address
+//	listening ADDR     waits until the address takes connections
 //
 // With UPDATE=1, a failing cmp rewrites the file in the transcript.
 func TestScripts(t *testing.T) {
@@ -41,8 +43,9 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"status":   scriptStatus,
-			"freeaddr": scriptFreeAddr,
+			"status":    scriptStatus,
+			"freeaddr":  scriptFreeAddr,
+			"listening": scriptListening,
 		},
 	})
 }
@@ -68,5 +71,16 @@ func scriptFreeAddr(ts *testscript.TestScript, _ bool, names []string) {
 		ts.Check(err)
 		defer listener.Close() // held until all are chosen, so that they differ
 		ts.Setenv(name, listener.Addr().String())
+	}
+}
+
+func scriptListening(ts *testscript.TestScript, _ bool, args []string) {
+	for giveUp := time.Now().Add(time.Minute); ; time.Sleep(10 * time.Millisecond) {
+		if conn, err := net.Dial("tcp", args[0]); err == nil {
+			ts.Check(conn.Close())
+			return
+		} else if time.Now().After(giveUp) {
+			ts.Fatalf("%v", err)
+		}
 	}
 }
