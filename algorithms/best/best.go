@@ -42,6 +42,7 @@ type solver struct {
 // Solve answers one shard's round. It never fails.
 func Solve(r *model.Round) (model.Proposal, error) {
 	s := &solver{round: r, draft: draft.New(r), memory: decodeMemory(r.Memory)}
+	routesBefore := s.memory.routes
 	s.startHolding()
 	tasks := s.related(s.withHeld(r.ActiveTasks()))
 	provable := s.seesAll(tasks)
@@ -55,7 +56,8 @@ func Solve(r *model.Round) (model.Proposal, error) {
 	p.WakeAt = s.memory.nextWake()
 	p.Memory = s.memory.encodeIfChanged(r)
 	if r.Shards > 1 && len(p.Assignments) > 0 {
-		p.Hint = s.memory.encode()
+		// Repair is part of this round, so it prices routes by the rounds before, as the shard did.
+		p.Hint = (&memory{worth: s.memory.worth, routes: routesBefore}).encode()
 	}
 	return p, nil
 }
