@@ -2,7 +2,7 @@
 
 import { get, Refusal } from './api.js';
 import { byId, element, link } from './dom.js';
-import { clock, words } from './format.js';
+import { clock, withLocalTimes, words } from './format.js';
 
 /** @import { Select, Subject } from './dom.js' */
 
@@ -75,11 +75,11 @@ export class Detail {
     const named = Object.entries(terms).filter(([key]) => !shownElsewhere.has(key));
     return [
       badge,
-      ...section('What happened', 'story', story.map((sentence) => element('li', '', sentence))),
+      ...section('What happened', 'story', story.map((sentence) => element('li', '', withLocalTimes(sentence)))),
       ...section('Crew', 'rows', crew.map((id) => element('li', '', worker(id), element('span', '')))),
       ...section('Plan', 'rows', plan),
       ...section('Meta', 'rows', Object.entries(terms.meta ?? {}).map(([key, value]) => row(key, String(value)))),
-      ...section('Terms', 'rows', named.map(([key, value]) => row(words(key), spell(key, value)))),
+      ...section('Terms', 'rows', named.map(([key, value]) => row(words(key), spell(value)))),
     ];
   }
 }
@@ -94,10 +94,9 @@ function row(name, value) {
   return element('li', '', element('span', '', name), element('span', '', value));
 }
 
-/** @param {string} key @param {unknown} value @returns {string} */
-function spell(key, value) {
+/** @param {unknown} value @returns {string} */
+function spell(value) {
   if (Array.isArray(value)) return value.join(', ');
   if (value && typeof value === 'object') return Object.entries(value).map(([name, n]) => `${name} ${n}`).join(', ');
-  const time = typeof value === 'string' && /_(at|by|after)$/.test(key) ? new Date(value) : null;
-  return time && !Number.isNaN(time.getTime()) ? time.toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'medium', hourCycle: 'h23' }) : String(value);
+  return withLocalTimes(String(value));
 }

@@ -82,7 +82,8 @@ export function sceneOf(frame, before) {
   const workers = marks(frame.workers).map((w) => {
     const plan = frame.plans.slice(next + 1, next + 1 + frame.plans[next]);
     next += 1 + plan.length;
-    const from = drawn.get(w.id) ?? w;
+    const last = drawn.get(w.id) ?? w;
+    const from = frame.earth && Math.abs(last.x - w.x) > 180 ? w : last; // no gliding round the earth
     return { id: w.id, x: w.x, y: w.y, figure: w.figure, stops: plan.map((i) => stops[i]), from: [from.x, from.y], to: [w.x, w.y] };
   });
   return { cells, workers, pending, stops, size: workers.length + pending.length + stops.length };

@@ -76,10 +76,12 @@ export class LiveMap {
 
   /** @param {Frame} frame @param {Entry[]} news */
   show(frame, news) {
+    if (!this.#home) this.#resize(); // a frame can come before the browser has first reported a size
     if (!isEmpty(frame)) {
       const first = !this.#home || this.#camera.earth !== frame.earth;
       [this.#home, this.#camera.earth] = [frame.home, frame.earth];
-      if (first) this.#camera.jump(this.#camera.framing(frame.home));
+      // The frame's points are on its own side of the antimeridian, so the camera must start there.
+      if (first) this.#camera.jump({ ...this.#camera.framing(frame.home), x: (frame.home[0] + frame.home[2]) / 2 });
       else if (!this.#steered) this.#keepInView(frame.home);
     }
     this.#scene = sceneOf(frame, this.#scene.size > crowd ? [] : this.#scene.workers);
@@ -123,7 +125,7 @@ export class LiveMap {
   #resize() {
     const camera = this.#camera;
     [camera.width, camera.height] = [Math.max(1, this.#above.clientWidth), Math.max(1, this.#above.clientHeight)];
-    if (this.#home) camera.jump(this.#steered ? camera.pose : camera.framing(this.#home));
+    if (this.#home && !this.#steered) camera.jump(camera.framing(this.#home));
     this.repaint();
   }
 

@@ -11,7 +11,8 @@ import { palette } from './theme.js';
 /** @typedef {CanvasRenderingContext2D} Context */
 
 const rippleMs = 1400;
-const conflictMs = 3200;
+const conflictMs = 2400;
+const mostConflicts = 5; // at once; more would hide the map, and the feed has the rest
 
 /** The decisions and conflicts that are still showing. */
 export class Flashes {
@@ -26,6 +27,7 @@ export class Flashes {
   add(entries, overMs) {
     const now = performance.now();
     entries.forEach((entry, i) => {
+      if (entry.kind === 'conflict' && this.#showing.filter((flash) => flash.entry.kind === 'conflict').length >= mostConflicts) return;
       this.#showing.push({ entry, began: now + (overMs * i) / entries.length, ms: entry.kind === 'conflict' ? conflictMs : rippleMs });
     });
   }
@@ -67,8 +69,8 @@ function paintConflict(c, camera, entry, age) {
   if (!entry.workerAt) return;
   const worker = spot(camera, entry.workerAt);
   c.strokeStyle = c.fillStyle = palette.conflict;
-  c.globalAlpha = Math.min(1, 10 * age, 3 * (1 - age));
-  c.lineWidth = 2;
+  c.globalAlpha = Math.min(0.85, 10 * age, 2 * (1 - age));
+  c.lineWidth = 1.4;
   circle(c, worker.px, worker.py, 9);
   c.stroke();
   if (entry.at) {
@@ -80,7 +82,6 @@ function paintConflict(c, camera, entry, age) {
   if (entry.loserAt) {
     const loser = spot(camera, entry.loserAt);
     const held = entry.shared ? 1 : Math.min(1, 1.6 * (1 - age));
-    c.lineWidth = 1.5;
     circle(c, loser.px, loser.py, 5);
     c.stroke();
     c.setLineDash([3, 4]);

@@ -97,7 +97,7 @@ function paintRoutes(c, scene, camera, radius) {
     /** @type {Mark} */
     let from = worker;
     for (const stop of worker.stops) {
-      c.globalAlpha = (from === worker ? 0.6 : 0.24) * (scene.size > crowd ? 0.5 : 1);
+      c.globalAlpha = (from === worker ? 0.55 : 0.18) * (scene.size > crowd ? 0.5 : 1);
       c.strokeStyle = stop.figure > 1 ? palette.crew : palette.travelling;
       leg(c, camera, from, stop);
       if (!laterLegs) break;

@@ -34,7 +34,7 @@ func demoCommand() *cobra.Command {
 	d.servers, d.options = &serverFlags{market: "demo"}, &replay.Options{Settings: model.DefaultSettings(), Shards: 4}
 	d.options.Settings.Round = time.Second
 	// A little short of workers, so that shards contend for them and some tasks wait or expire.
-	d.city.Workers, d.city.OrdersPerHour = 300, 450
+	d.city.Workers, d.city.OrdersPerHour = 300, 400
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Watch a generated city being dispatched",
