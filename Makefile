@@ -9,6 +9,7 @@ PLATFORMS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI_LINT    ?= .cache/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 PYTHON_TOOLS     := $(CURDIR)/.cache/python/bin
+JS_TOOLS         := $(CURDIR)/.cache/js/node_modules
 
 # The packages whose tests differ under the tag real; the rest need not run twice.
 REAL_PACKAGES = $(sort $(dir $(shell grep -rlE --include '*_test.go' --exclude-dir .cache 'test(servers|market)\.Start\(|^//go:build real' .)))
@@ -28,6 +29,10 @@ test: ## run the tests; needs only Go
 .PHONY: test-real
 test-real: $(PYTHON_TOOLS)/.installed ## run the integration tests on Apache Kafka and Redis; needs Java 17, Maven, redis-server, kcat and Python
 	MUSTER_TEST_PYTHON=$(PYTHON_TOOLS)/python go run ./internal/testservers/withreal go test -tags real -count 1 -timeout 15m $(REAL_PACKAGES)
+
+.PHONY: test-browser
+test-browser: ## test the live map in Chromium; SHOTS=dir keeps screenshots
+	MUSTER_TEST_SHOTS='$(abspath $(SHOTS))' go test -tags browser -count 1 ./consumers/dashboard
 
 .PHONY: test-deploy
 test-deploy: ## check the files in deploy/ with their tools' parsers; needs promtool and systemd-analyze
@@ -49,6 +54,18 @@ lint-scripts: $(PYTHON_TOOLS)/.installed
 	git ls-files -z '*.py' | xargs -0 -r $(PYTHON_TOOLS)/ruff check --cache-dir .cache/ruff
 	git ls-files -z '*.py' | xargs -0 -r $(PYTHON_TOOLS)/ruff format --check --cache-dir .cache/ruff
 	git ls-files -z '*.py' | xargs -0 -r $(PYTHON_TOOLS)/mypy --strict --ignore-missing-imports --cache-dir .cache/mypy
+
+.PHONY: lint-js
+lint: lint-js
+lint-js: $(JS_TOOLS)/.installed
+	NODE_PATH=$(JS_TOOLS) $(JS_TOOLS)/.bin/eslint --config .ci/js/eslint.config.cjs --max-warnings 0 consumers/dashboard/static
+	$(JS_TOOLS)/.bin/tsc --project .ci/js
+
+$(JS_TOOLS)/.installed: .ci/js/package.json .ci/js/package-lock.json
+	mkdir -p .cache/js
+	cp $^ .cache/js
+	cd .cache/js && npm ci --ignore-scripts --no-audit --no-fund
+	touch $@
 
 .cache/golangci-lint-%/golangci-lint:
 	GOBIN=$(CURDIR)/$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$*

@@ -10,6 +10,7 @@ import (
 
 	"github.com/muster-dispatch/muster/algorithms/grid"
 	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/consumers/explain"
 	"github.com/muster-dispatch/muster/consumers/view"
 	"github.com/muster-dispatch/muster/internal/testservers"
 	"github.com/muster-dispatch/muster/pipeline"
@@ -60,7 +61,7 @@ func (m *market) startGateway() {
 	must(m.t, err)
 	v := view.New(own)
 	server, err := gateway.Listen(gateway.Options{
-		Addr: m.addr, Token: m.token, Log: own.Log, Market: own.Name, Map: New(own, v),
+		Addr: m.addr, Token: m.token, Log: own.Log, Market: own.Name, Map: New(own, v), Directory: explain.NewDirectory(own, v),
 	})
 	must(m.t, err)
 	m.addr = server.Addr()
