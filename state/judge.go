@@ -15,8 +15,8 @@ const (
 	CodeFull     = "market_full"  // a bound on the market's size is reached
 )
 
-// maxDeclines bounds the workers who are remembered as having declined one task.
-const maxDeclines = 10_000
+// maxDeclines bounds the workers who are remembered as having declined one task, so that its record fits a checkpoint's.
+const maxDeclines = 4000
 
 // Refusal is an event that could not be used.
 type Refusal struct {

@@ -45,7 +45,8 @@ func (m *Market) revokeDoomed(o *Opening) {
 	o.Replanned = slices.Compact(o.Replanned)
 
 	// So far Reopened has only ids: the terms that count are those left after every event.
-	named := o.Reopened
+	slices.SortFunc(o.Reopened, func(a, b model.Task) int { return byTaskID(&a, &b) })
+	named := slices.CompactFunc(o.Reopened, func(a, b model.Task) bool { return a.ID == b.ID })
 	o.Reopened = nil
 	for i := range named {
 		if t := m.pending(named[i].ID); t != nil {

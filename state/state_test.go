@@ -156,6 +156,16 @@ var transcripts = map[string]string{
 > revoked c prerequisite_revoked
 > planned v a@0`,
 
+	"a late worker_left revokes a stop that has since been taken for done": `
+0 worker w {"x":0,"y":0}
+0 task a {"x":3,"y":0}
+@ 0
+> assigned a to w 3km at 3
+@ 14
+2 worker_left w
+@ 15
+> revoked a worker_left`,
+
 	"a late worker keeps its stop and gets no more until it can": `
 0 worker w {"x":0,"y":0,"max_tasks":2}
 0 task a {"x":5,"y":0,"start_by":1767601200000}

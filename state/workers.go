@@ -87,6 +87,13 @@ func (m *Market) workerLeft(a *Arrival) {
 			m.condemn(m.tasks[stop.ID], schemas.ReasonWorkerLeft, a.Time)
 		}
 	}
+	if w.IdleSince > a.Time { // the event is late, and a stop that had not started by its time has since been taken for done
+		m.retirements.each(m.now+graceMs, func(t *task) {
+			if t.Start > a.Time && !t.finished && slices.Contains(t.Crew, w.ID) {
+				m.condemn(t, schemas.ReasonWorkerLeft, a.Time)
+			}
+		})
+	}
 	w.newest, w.LeavesAt = a.Time, min(w.LeavesAt, a.Time)
 	m.depart(w)
 	m.changed(w)

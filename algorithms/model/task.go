@@ -45,7 +45,7 @@ func NewTask(e *schemas.Event, s *Settings) Task {
 		StartAfter: terms.StartAfter.Or(Always),
 		StartBy:    terms.StartBy.Or(Never),
 		DurationMs: ms(s.Defaults.Duration),
-		MaxCrew:    terms.MaxCrew.Or(max(1, len(terms.Skills))),
+		MaxCrew:    min(terms.MaxCrew.Or(max(1, len(terms.Skills))), schemas.MaxSkills), // so that a decision fits a record
 		DependsOn:  slices.Compact(slices.Sorted(slices.Values(terms.DependsOn))),
 		Category:   terms.Category, Meta: byKey(terms.Meta),
 	}

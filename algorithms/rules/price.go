@@ -9,6 +9,9 @@ import (
 	"github.com/muster-dispatch/muster/schemas"
 )
 
+// A decision's utility is a double in Avro. Above this only whole units are kept, so that the ledger reads back what was written.
+const exactInAvro model.Money = 4e15
+
 // price applies rules 2 and 3.
 func (s *settlement) price(a *model.Assignment) (schemas.Decision, error) {
 	t := a.Task
@@ -32,6 +35,9 @@ func (s *settlement) price(a *model.Assignment) (schemas.Decision, error) {
 		}
 		d.Utility += w.Satisfaction(t) - member.Pay
 		d.Crew[i] = member
+	}
+	if d.Utility > exactInAvro {
+		d.Utility -= d.Utility % 1_000_000
 	}
 	return d, nil
 }

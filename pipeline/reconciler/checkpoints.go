@@ -36,17 +36,24 @@ func (c *checkpointer) hashAfter(round int64) ledger.Hash {
 	return c.last.Hash
 }
 
-// ifDue also renews an old checkpoint, even in an idle market, before retention takes it.
-func (c *checkpointer) ifDue(ctx context.Context, whole *state.Market, at ledger.Position) error {
+// old reports whether the last checkpoint should be renewed, even in an idle market, before retention takes it.
+func (c *checkpointer) old() bool {
 	renewAfter := 24 * time.Hour
 	if kept := c.market.Layout.Retention; kept > 0 {
 		renewAfter = min(renewAfter, kept/4)
 	}
-	age := c.market.Clock.Now().Sub(cmp.Or(c.last.Written, c.started))
-	if at.Round == 0 || age < renewAfter && c.work < max(cmp.Or(c.least, defaultCheckpointAfter), workPerRecord*whole.Size()) {
+	return c.market.Clock.Now().Sub(cmp.Or(c.last.Written, c.started)) >= renewAfter
+}
+
+func (c *checkpointer) ifDue(ctx context.Context, whole *state.Market, at ledger.Position) error {
+	if !c.old() && c.work < max(cmp.Or(c.least, defaultCheckpointAfter), workPerRecord*whole.Size()) {
 		return nil
 	}
-	return c.write(ctx, whole, at)
+	written, err := c.market.WriteCheckpoint(ctx, whole, at)
+	if err == nil {
+		c.last, c.work = written, 0
+	}
+	return err
 }
 
 // parting leaves a checkpoint at a clean stop, so that the next start, perhaps of a new version, replays nothing.
@@ -61,12 +68,4 @@ func (c *checkpointer) parting(ctx context.Context, whole *state.Market, at ledg
 	if _, err := once.WriteCheckpoint(ctx, whole, at); err != nil {
 		c.market.Telemetry.Logger().WarnContext(ctx, "could not leave a checkpoint", "error", err)
 	}
-}
-
-func (c *checkpointer) write(ctx context.Context, whole *state.Market, at ledger.Position) error {
-	written, err := c.market.WriteCheckpoint(ctx, whole, at)
-	if err == nil {
-		c.last, c.work = written, 0
-	}
-	return err
 }

@@ -22,6 +22,8 @@ import (
 	"github.com/muster-dispatch/muster/state"
 )
 
+const finishTime = 3 * time.Second
+
 // Options configures a reconciler. The zero Options suit a live market.
 type Options struct {
 	// Replay is for a market whose rounds follow its events' clock, and is ignored in any other.
@@ -99,16 +101,28 @@ func (r *reconciler) run(ctx context.Context) error {
 	if r.market.Layout.Replay {
 		schedule = r.nextReplayed
 	}
+	// A round that has begun gets a moment to end, so that a stop can leave a checkpoint.
+	finishing, giveUp := context.WithCancel(context.WithoutCancel(ctx))
+	defer giveUp()
+	clock := r.market.Clock
+	clock.Go(func() {
+		clock.Wait(ctx.Done())
+		_ = clock.Sleep(finishing, finishTime)
+		giveUp()
+	})
 	for {
 		now, cut, err := schedule(ctx)
 		if err != nil {
 			r.checkpoints.parting(ctx, r.whole, r.book.Position())
 			return err
 		}
-		if err := r.hold(ctx, now, cut); err != nil {
+		if err := r.hold(finishing, now, cut); err != nil {
+			if ctx.Err() != nil {
+				r.market.Telemetry.Logger().WarnContext(ctx, "stopped within a round, so with no checkpoint; the next reconciler will finish it")
+			}
 			return err
 		}
-		if err := r.checkpoints.ifDue(ctx, r.whole, r.book.Position()); err != nil {
+		if err := r.checkpoints.ifDue(finishing, r.whole, r.book.Position()); err != nil {
 			return err
 		}
 	}

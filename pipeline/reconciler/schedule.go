@@ -28,7 +28,7 @@ func (r *reconciler) nextLive(ctx context.Context) (model.Time, ledger.Cut, erro
 		// A clock that was set back, or a predecessor's that ran fast, must not take the market back in time.
 		now := max(schemas.TimeOf(r.market.Clock.Now()), r.whole.Now()+1)
 		news := model.Never
-		if r.feed.Queued() > 0 || r.whole.Round() > 0 && r.settings != *r.whole.Problem().Settings {
+		if r.hasNews() {
 			news = now
 		}
 		due = min(due, round.Next(r.whole, &r.settings, news))
@@ -42,16 +42,20 @@ func (r *reconciler) nextLive(ctx context.Context) (model.Time, ledger.Cut, erro
 	}
 }
 
+// hasNews reports whether there is cause for a round besides the market's own timers. Unusable
+// records are one, and so is an old checkpoint: the ledger must keep ahead of retention.
+func (r *reconciler) hasNews() bool {
+	return r.feed.Advanced() || r.whole.Round() > 0 && (r.settings != *r.whole.Problem().Settings || r.checkpoints.old())
+}
+
 func (r *reconciler) watchSettings(ctx context.Context) (err error) {
 	m := r.market
 	if m.Clock.Now().Sub(r.watchedAt).Abs() < lookEvery {
-		return nil
+		return ctx.Err()
 	}
 	r.watchedAt = m.Clock.Now()
-	if r.settings, err = r.watch.Latest(ctx); err != nil {
-		return err
-	}
-	return r.checkpoints.ifDue(ctx, r.whole, r.book.Position())
+	r.settings, err = r.watch.Latest(ctx)
+	return err
 }
 
 // nextReplayed gives the next round on the events' own clock, as package replay would hold it.

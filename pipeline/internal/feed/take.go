@@ -22,6 +22,11 @@ func (f *Feed) Queued() int {
 	return n
 }
 
+// Advanced reports whether arrivals has been read beyond the last cut, even if nothing there was usable.
+func (f *Feed) Advanced() bool {
+	return slices.ContainsFunc(f.lanes, func(l lane) bool { return l.covered > l.taken })
+}
+
 // Ready gives the cut that takes all that is queued or, if that is more than about most events, the same share of each partition.
 func (f *Feed) Ready(most int) ledger.Cut {
 	cut, queued := make(ledger.Cut, len(f.lanes)), f.Queued()

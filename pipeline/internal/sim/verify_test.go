@@ -45,6 +45,11 @@ func (w *world) verify() error {
 	if err != nil {
 		return err
 	}
+	for p, arrivals := range w.topics[w.market.Topics.Arrivals] {
+		if cut := reader.Position().Cut.At(p); cut != int64(len(arrivals.records)) {
+			return fmt.Errorf("the ledger stops at offset %d of partition %d, where retention would overtake it", cut, p)
+		}
+	}
 	w.counts["rounds"], w.counts["decisions"] = int(v.whole.Round()), len(v.decisions)
 	return errors.Join(v.nothingLost(), v.published(), v.atRest())
 }

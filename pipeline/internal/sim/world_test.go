@@ -149,7 +149,9 @@ func (w *world) direct(events []schemas.Event) {
 	} {
 		w.send(e.ID, e.AppendAvro(nil))
 	}
-	w.pause(10*time.Second, nil)
+	w.pause(5*time.Second, nil)
+	w.send("last", []byte("garbled, and followed by nothing"))
+	w.pause(5*time.Second, nil)
 	w.stopping = true
 	for _, p := range w.processes {
 		p.cancel()

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"io"
 	"iter"
 	"strings"
@@ -63,6 +64,9 @@ func (h *historyFlags) open(cmd *cobra.Command, paths []string, settings *model.
 	source, err := h.files.open(cmd, paths, settings.Area)
 	if err != nil {
 		return nil, err
+	}
+	if archives > 0 && archives < len(paths) && h.span != (record.Span{}) {
+		return nil, errors.Join(usagef("--from and --to take archives or other files, not both at once"), source.Close())
 	}
 	if recorded != nil {
 		adoptDefaults(cmd, settings, recorded)

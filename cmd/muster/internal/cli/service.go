@@ -145,8 +145,17 @@ func (s *service) serve(ctx context.Context) error {
 	play(telemetry.Gateway, func() error { return followArea(ctx, m, s.http) })
 	play(telemetry.Gateway, func() error { s.view.Run(ctx); return nil })
 	play(telemetry.Router, func() error { return router.Run(ctx, m) })
-	play(telemetry.Matcher, func() error { return matcher.Run(ctx, m, s.open.store) })
-	play(telemetry.Reconciler, func() error { return reconciler.Run(ctx, m, reconciler.Options{}) })
+	// The matchers outlive a reconciler beside them, which needs them to finish its last round.
+	matching, reconciled := ctx, func() {}
+	if s.has(telemetry.Reconciler) {
+		matching, reconciled = context.WithCancel(context.WithoutCancel(ctx))
+	}
+	defer reconciled()
+	play(telemetry.Matcher, func() error { return matcher.Run(matching, m, s.open.store) })
+	play(telemetry.Reconciler, func() error {
+		defer reconciled()
+		return reconciler.Run(ctx, m, reconciler.Options{})
+	})
 	play(telemetry.Notifier, func() error {
 		return notifier.Run(ctx, m.Log, notifier.Options{Market: m.Name, Endpoints: s.endpoints, Telemetry: s.telemetry})
 	})
