@@ -47,7 +47,7 @@ lint: lint-go lint-scripts ## run every linter and type checker
 
 lint-go: $(GOLANGCI_LINT)
 	$(GOLANGCI_LINT) run
-	$(GOLANGCI_LINT) run --build-tags real,browser,faults
+	$(GOLANGCI_LINT) run --build-tags real,browser,faults,mutants
 
 lint-scripts: $(PYTHON_TOOLS)/.installed
 	$(PYTHON_TOOLS)/shellcheck .ci/run $$(git ls-files '*.sh')

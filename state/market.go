@@ -242,7 +242,7 @@ func (m *Market) settleBoard() {
 	}
 	// A stop that ends within rounding of now is neither clearly held nor clearly done, so its worker sits this round out.
 	m.stopEnds.each(m.now+3, m.close)
-	for m.retirements.next() < m.now {
+	for grace := min(graceMs, model.Time(m.settings.Remember.Milliseconds())); m.retirements.next()+grace < m.now; {
 		m.retire(m.retirements.pop())
 	}
 	m.expiries.each(m.now, func(t *task) {

@@ -118,7 +118,7 @@ func (m *Market) replan(d *schemas.Decision) error {
 		w.Stops[i], w.Stops[i+k] = w.Stops[i+k], w.Stops[i]
 		if t := m.tasks[stop.Task]; t.Start != stop.Start {
 			t.Start, t.End = stop.Start, stop.Start+t.DurationMs
-			m.retirements.set(t, t.End+graceMs)
+			m.retirements.set(t, t.End)
 			m.journal.task(t)
 			m.refreshDependents(t.ID)
 		}

@@ -28,7 +28,7 @@ func (m *Market) condemn(t *task, reason schemas.Reason, at model.Time) {
 }
 
 func (m *Market) revokeDoomed(o *Opening) {
-	for i := 0; i < len(m.doomed); i++ {
+	for i := 0; i < len(m.doomed); i++ { //nolint:intrange // the list grows meanwhile
 		first := m.doomed[i]
 		for t := range m.dependents[first.ID] {
 			if t.assigned() && !t.finished && t.Start > first.doom.at {

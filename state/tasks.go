@@ -8,7 +8,8 @@ import (
 	"github.com/muster-dispatch/muster/schemas"
 )
 
-// graceMs is how long a task is held in full after it ends, for events that were stamped before the end and come late.
+// graceMs is how long a task is held in full after it ends, or Remember if that is less,
+// for events that were stamped before the end and come late.
 const graceMs model.Time = 10 * 60_000
 
 type task struct {
@@ -81,7 +82,7 @@ func (m *Market) setTerms(terms model.Task) *task {
 
 func (m *Market) fileTask(t *task) {
 	if t.assigned() {
-		m.retirements.set(t, max(t.Start, t.End)+graceMs)
+		m.retirements.set(t, max(t.Start, t.End))
 	} else {
 		m.expiries.set(t, t.ExpiresAt)
 		m.openTasks.Put(&t.entry, t.At, 0, t.Mask)
@@ -195,7 +196,7 @@ func (m *Market) complete(a *Arrival) {
 		}
 	}
 	t.End, t.finished = a.Time, true
-	m.retirements.set(t, max(t.Start, t.End)+graceMs)
+	m.retirements.set(t, max(t.Start, t.End))
 	m.journal.task(t)
 	m.refreshDependents(t.ID)
 }

@@ -88,7 +88,7 @@ func (m *Market) workerLeft(a *Arrival) {
 		}
 	}
 	if w.IdleSince > a.Time { // the event is late, and a stop that had not started by its time has since been taken for done
-		m.retirements.each(m.now+graceMs, func(t *task) {
+		m.retirements.each(m.now, func(t *task) {
 			if t.Start > a.Time && !t.finished && slices.Contains(t.Crew, w.ID) {
 				m.condemn(t, schemas.ReasonWorkerLeft, a.Time)
 			}

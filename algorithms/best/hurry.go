@@ -32,7 +32,7 @@ func (s *solver) hurry(t *model.Task, latest model.Time) {
 			}
 		}
 	}
-	for i := 0; i < len(group.list); i++ {
+	for i := 0; i < len(group.list); i++ { //nolint:intrange // the list grows meanwhile
 		for _, then := range s.round.Dependents(group.list[i].ID) {
 			if s.draft.Has(then) {
 				group.add(then)

@@ -15,7 +15,7 @@ func (s *solver) related(tasks []*model.Task) []*model.Task {
 		return tasks
 	}
 	all := newTaskSet(tasks)
-	for i := 0; i < len(all.list); i++ {
+	for i := 0; i < len(all.list); i++ { //nolint:intrange // the list grows meanwhile
 		t := all.list[i]
 		for _, id := range t.DependsOn {
 			if first := s.round.Pending(id); s.wants(first) {

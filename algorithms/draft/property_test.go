@@ -15,8 +15,8 @@ import (
 )
 
 // eachRound shows the rounds of seeded mixed inputs that have tasks, with the plans that earlier rounds left.
-func eachRound(t *testing.T, seeds uint64, rule model.Dependencies, show func(*testing.T, player)) {
-	for seed := range seeds {
+func eachRound(t *testing.T, rule model.Dependencies, show func(*testing.T, player)) {
+	for seed := range uint64(12) {
 		t.Run(fmt.Sprint(rule, seed), func(t *testing.T) {
 			o := testkit.Options("best")
 			o.Settings.Round, o.Settings.Dependencies, o.Settings.Effort = 15*time.Minute, rule, 0.01
@@ -126,7 +126,7 @@ var bothRules = []model.Dependencies{model.AfterFinished, model.AfterAssigned}
 func TestAnyStepsKeepTheRules(t *testing.T) {
 	longRoutes, waiting := 0, 0
 	for _, rule := range bothRules {
-		eachRound(t, 12, rule, func(t *testing.T, p player) {
+		eachRound(t, rule, func(t *testing.T, p player) {
 			d := draft.New(p.round)
 			for range 100 {
 				p.step(t, d)
@@ -153,7 +153,7 @@ func count[T any](values []T, counts func(T) bool) (n int) {
 
 func TestLoadTakesOverOneProposalWhole(t *testing.T) {
 	for _, rule := range bothRules {
-		eachRound(t, 12, rule, func(t *testing.T, p player) {
+		eachRound(t, rule, func(t *testing.T, p player) {
 			first := p.draft(t, 80)
 			second, left := draft.Load(p.round, first.Proposal())
 			if len(left) > 0 || second.Total() != first.Total() {
@@ -170,7 +170,7 @@ func TestLoadTakesOverOneProposalWhole(t *testing.T) {
 func TestLoadAccountsForEveryTaskOfRivalProposals(t *testing.T) {
 	lost := 0
 	for _, rule := range bothRules {
-		eachRound(t, 12, rule, func(t *testing.T, p player) {
+		eachRound(t, rule, func(t *testing.T, p player) {
 			var proposals []model.Proposal
 			proposed := 0
 			for range 3 {

@@ -66,7 +66,7 @@ func lengthKm(r *model.Round, w *model.Worker, stops []model.Stop) (km float64) 
 // Prerequisites pin stops where only the draft can see, so this test has them ask no more than to be assigned.
 func TestSlotsAgreeWithWalkingEachInsertion(t *testing.T) {
 	inside := 0
-	eachRound(t, 12, model.AfterAssigned, func(t *testing.T, p player) {
+	eachRound(t, model.AfterAssigned, func(t *testing.T, p player) {
 		d := p.draft(t, 25)
 		for _, w := range p.round.Workers() {
 			stops := stopsOf(d, w)

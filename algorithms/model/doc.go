@@ -28,6 +28,6 @@ const (
 // interpolation, so a plan judged again later can be out by a hair. The rules
 // allow that much and no more.
 const (
-	SlackMs Time = 10
-	SlackKm      = 1e-9
+	SlackMs Time    = 10
+	SlackKm float64 = 1e-9
 )

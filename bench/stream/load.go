@@ -14,11 +14,11 @@ import (
 // The load is a city 30 km across. On its own clock it makes 10,000 events a second:
 // in every twenty, eighteen position reports, a task, and the completion of the task of twenty seconds before.
 const (
-	cityWorkers     = 50_000
-	cityRate        = 10_000
-	citySkills      = 20
-	cityRadiusKm    = 3
-	completedAfter  = 20 * cityRate / 20 // tasks
+	cityWorkers      = 50_000
+	cityRate         = 10_000
+	citySkills       = 20
+	cityRadiusKm     = 3
+	completedAfter   = 20 * cityRate / 20 // tasks
 	sourcePartitions = 4
 
 	centreLat, centreLon = 52.5, 13.4

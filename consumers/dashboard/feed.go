@@ -59,7 +59,8 @@ func (f *feed) add(r *history.Round, m *state.Market) {
 	}
 	for _, e := range fresh {
 		e.Round, e.Time = r.Open.Round, int64(r.Open.Time)
-		kept := append((*f)[e.Kind], e)
+		kept := (*f)[e.Kind]
+		kept = append(kept, e)
 		(*f)[e.Kind] = kept[max(0, len(kept)-entriesPerKind):]
 	}
 }

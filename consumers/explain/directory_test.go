@@ -66,7 +66,7 @@ func startLive(t *testing.T) *liveMarket {
 
 func (l *liveMarket) fetch(path string) (int, []byte) {
 	request := testrecord.Must(http.NewRequestWithContext(context.Background(), http.MethodGet, "http://"+l.addr+path, nil))(l.T)
-	response := testrecord.Must(http.DefaultClient.Do(request))(l.T)
+	response := testrecord.Must(http.DefaultClient.Do(request))(l.T) //nolint:bodyclose // on the next line
 	defer response.Body.Close()
 	return response.StatusCode, testrecord.Must(io.ReadAll(response.Body))(l.T)
 }

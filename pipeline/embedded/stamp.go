@@ -32,7 +32,7 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // and then ignores. Setting the batch's flag for it will not do: kfake then
 // changes the time but not the checksum, and drops the batch at the next start.
 func stamper(broker *kfake.Cluster) func(kmsg.Request) (kmsg.Response, error, bool) {
-	return func(request kmsg.Request) (kmsg.Response, error, bool) { //nolint:staticcheck // kfake's order of results
+	return func(request kmsg.Request) (kmsg.Response, error, bool) {
 		produce, ok := request.(*kmsg.ProduceRequest)
 		if !ok {
 			return nil, nil, false

@@ -19,7 +19,7 @@ import (
 )
 
 const (
-	// Direct, as the partition of cells, reads arrivals alone.
+	// Direct stands in for a partition of cells, and reads arrivals alone.
 	Direct = -1
 
 	// patience is how long a stage that needs an event waits for the router before it fetches the event itself.

@@ -45,7 +45,8 @@ func Write(ctx context.Context, log stream.Log, topic string, m Message) error {
 		w.Buf = append(w.Buf, hash[:]...)
 		w.Int(i)
 		w.Int(count)
-		records[i].Value = append(w.Buf, chunk...)
+		w.Buf = append(w.Buf, chunk...)
+		records[i].Value = w.Buf
 	}
 	return log.Append(ctx, topic, records)
 }

@@ -30,7 +30,7 @@ type thread struct {
 type process struct {
 	*world
 	name        string
-	ctx         context.Context
+	ctx         context.Context //nolint:containedctx // it is the life of the process
 	cancel      context.CancelFunc
 	dead        bool
 	frozenUntil time.Time

@@ -67,12 +67,12 @@ func (w *world) newProcess(name string) *process {
 
 func (p *process) mayCrash() {
 	switch {
-	case p == p.servers || p.dead:
-	case p.fault(p.flaky / 8):
+	case p == p.servers || p.dead || !p.fault(p.flaky/4):
+	case p.chance(0.5):
 		p.note("%s crashes", p.name)
 		p.dead = true
 		p.cancel()
-	case p.fault(p.flaky / 8):
+	default:
 		p.note("%s freezes", p.name)
 		p.frozenUntil = p.now.Add(p.upTo(20 * time.Second))
 		p.pause(0, nil)

@@ -21,7 +21,7 @@ func (f *Finder) Shortlist(short, t *Task, prices []float64, few int) {
 	list := short.Candidates[:0]
 	*short = *t
 	if len(t.Candidates) <= few*len(t.demand) {
-		short.Candidates = append(list, t.Candidates...)
+		short.Candidates = append(list, t.Candidates...) //nolint:gocritic // reuses the memory
 		return
 	}
 	f.task, f.prices = t, prices

@@ -131,7 +131,7 @@ func (tb *table) index(t *Task) {
 
 // partsOf lists every subset of a candidate's skills but the empty one, with its fees.
 func (f *Finder) partsOf(c *Candidate) []part {
-	parts := append(f.table.scratch[:0], part{})
+	parts := append(f.table.scratch[:0], part{}) //nolint:gocritic // reuses the memory
 	for _, o := range f.task.offersOf(c) {
 		bit := f.task.lowBit(o.Skill)
 		for _, p := range parts {

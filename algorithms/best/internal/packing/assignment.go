@@ -60,9 +60,9 @@ func (a *assignment) write(i int32, crew cover.Crew, utility float64) {
 // keep makes the changes so far final.
 func (a *assignment) keep() { a.journal, a.saved = a.journal[:0], a.saved[:0] }
 
-// undo takes back the changes since the journal had a length of mark.
-func (a *assignment) undo(mark int) {
-	for len(a.journal) > mark {
+// undo takes back the changes since the last keep.
+func (a *assignment) undo() {
+	for len(a.journal) > 0 {
 		e := a.journal[len(a.journal)-1]
 		a.write(e.task, a.saved[e.from:e.to], e.utility)
 		a.journal, a.saved = a.journal[:len(a.journal)-1], a.saved[:e.from]

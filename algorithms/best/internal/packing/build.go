@@ -48,7 +48,7 @@ func (s *Solver) build(order []int32, list lists) {
 		}
 		before := s.total
 		if !s.seatSet(i, func(k int32) bool { return s.seatFree(k, list) }) || s.total < before {
-			s.undo(0)
+			s.undo()
 		}
 		s.keep()
 	}
@@ -97,7 +97,7 @@ func (s *Solver) buildPriced() {
 					asked[c.Worker] = s.prices[c.Worker]
 				}
 			}
-			s.undo(0)
+			s.undo()
 		}
 		s.keep()
 	}
@@ -131,7 +131,7 @@ func (s *Solver) recrew(list lists) (changed bool) {
 		if a.Crew != nil {
 			s.set(i, a.Crew, t.Budget-a.Cost)
 		} else {
-			s.undo(0)
+			s.undo()
 		}
 		if s.utility[i] < 0 && !slices.ContainsFunc(s.dependentsOf(i), s.has) {
 			s.release(i)

@@ -18,7 +18,7 @@ func (s *Solver) eject(i int32) bool {
 	} else if !s.seatSet(i, func(k int32) bool { return s.rob(k, inf) }) {
 		return false
 	}
-	for n := 0; n < len(s.search.queue); n++ {
+	for n := 0; n < len(s.search.queue); n++ { //nolint:intrange // the list grows meanwhile
 		k := s.search.queue[n]
 		if n >= longestChain || !s.rob(k, s.limit(k)+s.slack()) {
 			if s.seatFree(k, s.shortlisted) {

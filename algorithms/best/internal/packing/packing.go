@@ -69,7 +69,7 @@ var finders = sync.Pool{New: func() any { return new(cover.Finder) }}
 // workers are numbered below workers. Effort 1 is the usual budget of work.
 func New(tasks []Task, workers int, effort float64, seed uint64) *Solver {
 	s := &Solver{tasks: tasks, prices: make([]float64, workers), choices: make([]choice, len(tasks)), ideal: inf, bound: inf}
-	s.assignment.init(len(tasks), workers)
+	s.init(len(tasks), workers)
 	s.search.seed = seed
 	s.steps = carefulSteps(tasks, effort)
 	s.link()

@@ -49,7 +49,7 @@ func (p *paths) improves(l link) bool {
 
 func (p *paths) push(l link, key float64) {
 	p.links = append(p.links, l)
-	h := append(p.frontier, lead{key, int32(len(p.links) - 1)})
+	h := append(p.frontier, lead{key, int32(len(p.links) - 1)}) //nolint:gocritic // reuses the memory
 	for k := len(h) - 1; k > 0 && h[k].key < h[(k-1)/2].key; k = (k - 1) / 2 {
 		h[k], h[(k-1)/2] = h[(k-1)/2], h[k]
 	}

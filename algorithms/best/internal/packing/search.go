@@ -81,7 +81,8 @@ func (s *Solver) wander() {
 
 // move makes one move from a task, and takes it back if it fails or loses too much.
 func (s *Solver) move(i int32, mostLoss float64) {
-	before, moved := s.total, false
+	before := s.total
+	var moved bool
 	if s.rng.Float64() < pathShare {
 		moved = s.augment(i)
 	} else {
@@ -92,7 +93,7 @@ func (s *Solver) move(i int32, mostLoss float64) {
 	}
 	touched := s.touched()
 	if !moved || before-s.total > mostLoss {
-		s.undo(0)
+		s.undo()
 	}
 	s.keep()
 	for _, w := range touched {

@@ -20,8 +20,8 @@ func (s *search) improve(e effort) {
 	}
 	s.touched.clear()
 	a := annealing{
-		search: s, effort: e, kept: s.solution.clone(), keptScore: s.score,
-		best: s.solution.clone(), bestScore: s.score, unsaved: s.newChanges(),
+		search: s, effort: e, kept: s.clone(), keptScore: s.score,
+		best: s.clone(), bestScore: s.score, unsaved: s.newChanges(),
 	}
 	if e.cold {
 		// A plan built with no price on distance squanders it, but shows what a km can earn.

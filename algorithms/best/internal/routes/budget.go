@@ -36,7 +36,7 @@ func (s *search) overBudget(worker int32) int32 {
 func (s *search) shed() {
 	for again := true; again; {
 		again = false
-		for i := 0; i < len(s.touched.workers.list); i++ {
+		for i := 0; i < len(s.touched.workers.list); i++ { //nolint:intrange // the list grows meanwhile
 			id := s.overBudget(s.touched.workers.list[i])
 			if id == none {
 				continue

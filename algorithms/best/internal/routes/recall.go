@@ -74,7 +74,7 @@ func (s *search) restore(plan []recalled) {
 		return
 	}
 	// The plan has been improved over many rounds, so it goes before whatever the draft proposes now.
-	before, score := s.solution.clone(), s.score
+	before, score := s.clone(), s.score
 	if s.liftAll(); s.broken {
 		s.solution, s.score, s.broken = before, score, false
 	}

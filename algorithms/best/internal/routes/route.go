@@ -45,7 +45,7 @@ func (r *route) find(id int32) int {
 }
 
 func (r *route) copyFrom(from *route) {
-	visits := append(r.visits[:0], from.visits...)
+	visits := append(r.visits[:0], from.visits...) //nolint:gocritic // reuses the memory
 	*r = *from
 	r.visits = visits
 }

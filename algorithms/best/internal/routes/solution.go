@@ -30,7 +30,7 @@ type seat struct {
 func (b *booking) placed() bool { return len(b.crew) > 0 }
 
 func (b *booking) copyFrom(from *booking) {
-	crew := append(b.crew[:0], from.crew...)
+	crew := append(b.crew[:0], from.crew...) //nolint:gocritic // reuses the memory
 	*b = *from
 	b.crew = crew
 }

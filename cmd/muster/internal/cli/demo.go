@@ -102,7 +102,7 @@ func (d *demo) run(cmd *cobra.Command, _ []string) (err error) {
 
 func unlessEnded(ctx context.Context, err error) error {
 	if deadline, ok := ctx.Deadline(); ctx.Err() != nil || ok && time.Until(deadline) <= 0 {
-		return nil
+		return nil //nolint:nilerr // the end of the demo is no failure
 	}
 	return err
 }

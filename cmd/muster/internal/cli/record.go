@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"io"
 	"os"
 	"time"
 
@@ -96,7 +95,7 @@ func (r *recordFlags) withRecord(cmd *cobra.Command, use func(*record.Record) er
 			return use(opened)
 		})
 	}
-	var in io.Reader = cmd.InOrStdin()
+	in := cmd.InOrStdin()
 	if r.archive != "-" {
 		file, err := os.Open(r.archive)
 		if err != nil {
