@@ -121,9 +121,17 @@ func (m *Market) takeDue(arrivals []Arrival, mayWait func(*Arrival) bool) iter.S
 		return cmp.Or(strings.Compare(a.ID, b.ID), cmp.Compare(a.Digest, b.Digest), cmp.Compare(a.Source, b.Source))
 	})
 	return func(yield func(*Arrival) bool) {
-		for _, t := range m.turns {
-			if !yield(at(t.index)) {
-				return
+		m.roster.fit(len(m.workers))
+		for turns := range slices.Chunk(m.turns, lookahead) {
+			var ids [lookahead]string
+			for i, t := range turns {
+				ids[i] = at(t.index).ID
+			}
+			m.roster.warm(ids[:len(turns)])
+			for _, t := range turns {
+				if !yield(at(t.index)) {
+					return
+				}
 			}
 		}
 	}

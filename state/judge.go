@@ -73,7 +73,7 @@ var spaceNames = [...]string{schemas.Earth: "lat and lon", schemas.Plane: "x and
 
 func (m *Market) judgeWorker(a *Arrival, o *Opening) bool {
 	left := a.Type == schemas.WorkerLeft
-	if w := m.workers[a.ID]; w != nil {
+	if w := m.reporter(a.ID); w != nil {
 		switch {
 		case left && (a.Time < w.newest || w.gone && a.Time == w.newest):
 			return o.ignore(a)

@@ -62,6 +62,7 @@ type Market struct {
 	due, doomed  []*task
 	leaving      []*worker
 	turns        []turn
+	roster       roster
 
 	journal *journal // nil unless changes are tracked
 }

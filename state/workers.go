@@ -46,7 +46,7 @@ func (m *Market) sees(place schemas.Place, radiusKm float64) bool {
 }
 
 func (m *Market) putWorker(a *Arrival) {
-	w, place := m.workers[a.ID], a.Place()
+	w, place := m.reporter(a.ID), a.Place()
 	sameTerms := w != nil && a.terms != 0 && a.terms == w.terms
 	seen := place.Space != 0
 	if seen && sameTerms {
@@ -150,7 +150,7 @@ func (m *Market) refreshWorker(w *worker) {
 func (m *Market) file(w *worker) {
 	if len(w.Stops) > 0 {
 		m.stopEnds.set(w, w.Stops[0].End)
-	} else {
+	} else if w.stopTimer != 0 {
 		m.stopEnds.remove(w)
 	}
 	available := w.known() && !w.gone

@@ -29,6 +29,14 @@ type Entry[T any] struct {
 // Indexed reports whether the entry is in an index.
 func (e *Entry[T]) Indexed() bool { return e.leaf != nil }
 
+// Warm reads the memory that moving the entry will read, and gives a number of no meaning.
+func (e *Entry[T]) Warm() int {
+	if e.leaf == nil {
+		return 0
+	}
+	return int(e.leaf.lo[0]) + int(e.leaf.items[e.slot].mask)
+}
+
 type item[T any] struct {
 	at      [3]float64
 	reachKm float64

@@ -59,10 +59,10 @@ func (b *bench) throughput(ctx context.Context) error {
 	return nil
 }
 
+// loadOptions are the defaults. A round of five seconds on the load's clock has 50,000 events,
+// as a live round of a few tenths of a second would at the rates measured here.
 func loadOptions(shards int) replay.Options {
-	o := replay.Options{Settings: model.DefaultSettings(), Shards: shards}
-	o.Settings.Round = time.Second
-	return o
+	return replay.Options{Settings: model.DefaultSettings(), Shards: shards}
 }
 
 // sourceMarket makes a market that takes the load as its arrivals.

@@ -25,7 +25,8 @@ func adjust(struct{}) {
 	runtime.AddCleanup(new([32]byte), adjust, struct{}{}) // the next collection frees it
 }
 
-// percent allows 200 MiB of garbage, but no more than three times the live heap and no less than a tenth of it.
+// percent allows garbage to fill half the way up to 1.25 GiB, but no more than three times the live heap and no less than a tenth of it.
 func percent(liveBytes uint64) int {
-	return int(max(10, min(300, 100*(200<<20)/max(1, liveBytes)))) //nolint:gosec // at most 300
+	liveMiB := int(liveBytes>>20) + 1
+	return max(10, min(300, 100*(1280-liveMiB)/2/liveMiB))
 }

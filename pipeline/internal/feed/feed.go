@@ -25,7 +25,7 @@ const (
 	// patience is how long a stage that needs an event waits for the router before it fetches the event itself.
 	patience = 500 * time.Millisecond
 	// maxQueued bounds the events read ahead from one partition of arrivals. Batches beyond it are left for a direct read.
-	maxQueued = 500_000
+	maxQueued = 250_000
 	// maxSilences is how many seconds a partition may seem shorter than it was, as it can while its leader changes.
 	maxSilences = 30
 )
