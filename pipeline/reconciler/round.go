@@ -1,6 +1,7 @@
 package reconciler
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -94,6 +95,10 @@ func (r *reconciler) gather(ctx context.Context, number int64) ([]round.Proposal
 		case err != nil:
 			return nil, err
 		case p == nil:
+			// A predecessor may have closed the round after all, and then nobody will propose again.
+			if c, err := r.book.ReadClose(ctx, 0); c != nil || err != nil {
+				return nil, cmp.Or(err, ledger.ErrLost)
+			}
 			if now := m.Clock.Now(); now.Sub(since) > stalledAfter {
 				since = now
 				m.Telemetry.Logger().WarnContext(ctx, "the round is waiting for matchers", "round", number, "shards", missing)
