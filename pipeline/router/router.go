@@ -46,9 +46,10 @@ func Run(ctx context.Context, m *pipeline.Market) error {
 }
 
 // firstOffset is where to begin with no committed offset: Kafka forgets those of a group that is away for a week.
+// The ledger's cut would not do, since a reconciler can read past records that no router has yet rejected.
 func firstOffset(ctx context.Context, m *pipeline.Market, partition int) (int64, error) {
-	c, err := m.LatestCheckpoint(ctx)
-	return c.Cut.At(partition), err
+	start, _, err := m.Log.Bounds(ctx, m.Topics.Arrivals, partition)
+	return max(start, m.Genesis().Cut.At(partition)), err
 }
 
 type router struct {
