@@ -12,7 +12,7 @@ PYTHON_TOOLS     := $(CURDIR)/.cache/python/bin
 JS_TOOLS         := $(CURDIR)/.cache/js/node_modules
 
 # The packages whose tests differ under the tag real; the rest need not run twice.
-REAL_PACKAGES = $(sort $(dir $(shell grep -rlE --include '*_test.go' --exclude-dir .cache 'test(servers|market)\.Start\(|^//go:build real' .)))
+REAL_PACKAGES = $(sort $(dir $(shell grep -rlE --include '*_test.go' --exclude-dir .cache 'test(servers|market|record)\.|^//go:build real' .)))
 
 .PHONY: build
 build: ## build bin/muster
