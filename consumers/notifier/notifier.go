@@ -99,7 +99,7 @@ func serve(ctx context.Context, log stream.Log, o Options, endpoint Endpoint, p 
 		}
 	}
 	keepTrying(ctx, func() error {
-		return log.Share(ctx, group, topic, func(ctx context.Context, claim stream.Claim) error {
+		return log.Share(ctx, group, topic, stream.AllPartitions, func(ctx context.Context, claim stream.Claim) error {
 			defer o.Telemetry.WebhookReleased(endpoint.name)
 			keepTrying(ctx, func() error { return newCourier(log, claim, o, endpoint, p).run(ctx, group) })
 			return nil

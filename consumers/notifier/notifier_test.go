@@ -137,8 +137,8 @@ func (l flakyLog) Append(ctx context.Context, topic string, records []stream.Rec
 	return l.sometimes(func() error { return l.Log.Append(ctx, topic, records) })
 }
 
-func (l flakyLog) Share(ctx context.Context, group, topic string, work func(context.Context, stream.Claim) error) error {
-	return l.Log.Share(ctx, group, topic, func(ctx context.Context, c stream.Claim) error { return work(ctx, flakyClaim{c, l}) })
+func (l flakyLog) Share(ctx context.Context, group, topic string, most int, work func(context.Context, stream.Claim) error) error {
+	return l.Log.Share(ctx, group, topic, most, func(ctx context.Context, c stream.Claim) error { return work(ctx, flakyClaim{c, l}) })
 }
 
 type flakyClaim struct {

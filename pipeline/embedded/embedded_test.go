@@ -210,7 +210,7 @@ func TestMembersDoNotOutliveTheBroker(t *testing.T) {
 	dir := t.TempDir()
 	s, log := start(t, dir)
 	ctx, cancel := context.WithCancel(t.Context())
-	must(t, log.Share(ctx, "group", topic, func(ctx context.Context, c stream.Claim) error {
+	must(t, log.Share(ctx, "group", topic, stream.AllPartitions, func(ctx context.Context, c stream.Claim) error {
 		defer cancel()
 		return errors.Join(c.Commit(ctx, stream.Position{Offset: 7}), s.Close())
 	}))

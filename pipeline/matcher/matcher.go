@@ -26,11 +26,8 @@ const proposeAgain = time.Minute
 // Run serves the shards that its group gives it, until the context ends.
 func Run(ctx context.Context, m *pipeline.Market, s store.Store) error {
 	m = m.Patient()
-	return m.Log.Share(ctx, stream.Group(m.Name, string(telemetry.Matcher)), m.Topics.Cells, func(ctx context.Context, claim stream.Claim) error {
+	return m.Log.Share(ctx, stream.Group(m.Name, string(telemetry.Matcher)), m.Topics.Cells, m.Layout.Shards, func(ctx context.Context, claim stream.Claim) error {
 		shard := claim.Partition()
-		if shard >= m.Layout.Shards {
-			return nil // the whole market's partition
-		}
 		defer m.Telemetry.Released(telemetry.Matcher, shard)
 		x := &matcher{market: m, shard: shard, mirror: newMirror(m, s, shard)}
 		err := x.run(ctx, true)

@@ -45,7 +45,7 @@ type Replay struct {
 func Run(ctx context.Context, m *pipeline.Market, o Options) error {
 	m = m.Patient()
 	group := stream.Group(m.Name, string(telemetry.Reconciler))
-	return m.Log.Share(ctx, group, m.Topics.Rounds, func(ctx context.Context, claim stream.Claim) error {
+	return m.Log.Share(ctx, group, m.Topics.Rounds, stream.AllPartitions, func(ctx context.Context, claim stream.Claim) error {
 		m.Telemetry.Lag(telemetry.Reconciler, 0, 0) // shows that the market has a reconciler
 		defer m.Telemetry.Released(telemetry.Reconciler, 0)
 		ctx, stop := context.WithCancelCause(ctx)

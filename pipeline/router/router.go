@@ -28,7 +28,7 @@ const (
 func Run(ctx context.Context, m *pipeline.Market) error {
 	m = m.Patient()
 	group := stream.Group(m.Name, string(telemetry.Router))
-	return m.Log.Share(ctx, group, m.Topics.Arrivals, func(ctx context.Context, claim stream.Claim) error {
+	return m.Log.Share(ctx, group, m.Topics.Arrivals, stream.AllPartitions, func(ctx context.Context, claim stream.Claim) error {
 		m.Telemetry.Lag(telemetry.Router, claim.Partition(), 0) // shows that the partition has a router
 		defer m.Telemetry.Released(telemetry.Router, claim.Partition())
 		from, ok, err := m.Log.Committed(ctx, group, m.Topics.Arrivals, claim.Partition())

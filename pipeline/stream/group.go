@@ -31,6 +31,7 @@ const (
 type member struct {
 	kafka        *Kafka
 	group, topic string
+	most         int // partitions from this one on are not shared out
 
 	id         string // empty until the broker gives one
 	generation int32
@@ -105,7 +106,7 @@ func (m *member) deal(ctx context.Context, members []joingroup.ResponseMember) (
 		held[other.MemberID] = m.ours(subscription.OwnedPartitions)
 	}
 	var assignments []syncgroup.RequestAssignment
-	for id, given := range assign(held, len(partitions)) {
+	for id, given := range assign(held, min(m.most, len(partitions))) {
 		encoded, err := protocol.Marshal(consumer.MaxVersionSupported, consumer.Assignment{
 			Version:            consumer.MaxVersionSupported,
 			AssignedPartitions: []consumer.TopicPartition{{Topic: m.topic, Partitions: given}},

@@ -85,10 +85,14 @@ type Log interface {
 	// Share joins a consumer group, and runs work in a goroutine for each partition of topic that
 	// the group gives this member. Work's context ends when the partition is
 	// taken away; work goes on undisturbed through a rebalance that leaves the partition here.
+	// Only the first most partitions are shared out; every member must give the same number.
 	// Share rejoins by itself after any fault of the group, and returns, having left
 	// the group, when ctx ends (nil) or when work fails (that error).
-	Share(ctx context.Context, group, topic string, work func(context.Context, Claim) error) error
+	Share(ctx context.Context, group, topic string, most int, work func(context.Context, Claim) error) error
 }
+
+// AllPartitions, given to Share, leaves none out.
+const AllPartitions = 1 << 30
 
 // Claim is one partition that a group has given to this member. A frozen
 // process may believe in a claim that it has lost, so nothing's safety may rest on one.

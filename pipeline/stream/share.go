@@ -38,12 +38,12 @@ type seat struct {
 
 // Share implements Log. Work that returns nil is not started again while the
 // partition stays here.
-func (k *Kafka) Share(ctx context.Context, group, topic string, work func(context.Context, Claim) error) error {
+func (k *Kafka) Share(ctx context.Context, group, topic string, most int, work func(context.Context, Claim) error) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	defer context.AfterFunc(k.open, stop)()
 	s := &sharing{
-		member: member{kafka: k, group: group, topic: topic}, work: work, stop: stop,
+		member: member{kafka: k, group: group, topic: topic, most: most}, work: work, stop: stop,
 		claims: map[int32]*claim{}, done: map[int32]<-chan struct{}{}, nudge: make(chan struct{}, 1),
 	}
 	s.attend(ctx)

@@ -29,7 +29,7 @@ func (f *fixture) shareOn(log stream.Log) *sharer {
 	ctx, cancel := context.WithCancel(f.t.Context())
 	done := make(chan error)
 	go func() {
-		done <- log.Share(ctx, f.group, f.topic, func(ctx context.Context, c stream.Claim) error {
+		done <- log.Share(ctx, f.group, f.topic, stream.AllPartitions, func(ctx context.Context, c stream.Claim) error {
 			s.claims.Store(c.Partition(), c)
 			s.starts.Add(1)
 			s.held.Add(1)
@@ -89,7 +89,7 @@ func TestPositionsAreKeptWithTheirNotes(t *testing.T) {
 	}
 	want := stream.Position{Offset: 0, Note: "as it stopped"}
 	ctx, cancel := context.WithCancel(t.Context())
-	must(t, f.log.Share(ctx, f.group, f.topic, func(ctx context.Context, c stream.Claim) error {
+	must(t, f.log.Share(ctx, f.group, f.topic, stream.AllPartitions, func(ctx context.Context, c stream.Claim) error {
 		if at, ok, err := f.log.Committed(ctx, f.group, f.topic, 0); ok || err != nil {
 			t.Errorf("a new group gave %v, %v, %v", at, ok, err)
 		}
@@ -105,7 +105,7 @@ func TestFailedWorkEndsTheShareAndLeavesTheGroup(t *testing.T) {
 	t.Parallel()
 	f, cluster := onFake(t, stream.Topic{Partitions: 2})
 	failure := errors.New("failure")
-	err := f.log.Share(t.Context(), f.group, f.topic, func(ctx context.Context, c stream.Claim) error {
+	err := f.log.Share(t.Context(), f.group, f.topic, stream.AllPartitions, func(ctx context.Context, c stream.Claim) error {
 		if c.Partition() == 0 {
 			return failure
 		}

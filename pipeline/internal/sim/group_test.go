@@ -45,9 +45,9 @@ func (w *world) rebalance(g *group, shuffle bool) {
 	}
 }
 
-func (p *process) Share(ctx context.Context, name, topic string, work func(context.Context, stream.Claim) error) (failure error) {
+func (p *process) Share(ctx context.Context, name, topic string, most int, work func(context.Context, stream.Claim) error) (failure error) {
 	if p.groups[name] == nil {
-		p.groups[name] = &group{owners: make([]*member, len(p.topics[topic]))}
+		p.groups[name] = &group{owners: make([]*member, min(most, len(p.topics[topic])))}
 	}
 	g := p.groups[name]
 	me := &member{process: p, claims: make([]*claim, len(g.owners))}
