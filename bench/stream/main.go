@@ -54,7 +54,7 @@ func main() {
 	b := bench{report: map[string]any{}}
 	flag.IntVar(&b.events, "events", 2_000_000, "events in the load")
 	flag.IntVar(&b.repeats, "repeats", 3, "counted passes of each contestant, after one to warm up")
-	flag.DurationVar(&b.soakFor, "soak", 4*time.Minute, "length of the long run")
+	flag.DurationVar(&b.soakFor, "soak", 8*time.Minute, "length of the long run")
 	flag.StringVar(&b.muster, "muster", "bin/muster", "the built program")
 	flag.StringVar(&b.peer, "peer", ".cache/streams-peer", "the built Kafka Streams job")
 	flag.StringVar(&b.profile, "cpuprofile", "", "profile muster's last pass of the throughput phase into this file")

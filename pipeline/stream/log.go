@@ -91,7 +91,7 @@ type Log interface {
 	Share(ctx context.Context, group, topic string, most int, work func(context.Context, Claim) error) error
 }
 
-// AllPartitions, given to Share, leaves none out.
+// AllPartitions has Share leave none out.
 const AllPartitions = 1 << 30
 
 // Claim is one partition that a group has given to this member. A frozen
