@@ -9,10 +9,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/muster-dispatch/muster/internal/terminal"
 	"github.com/muster-dispatch/muster/internal/words"
 	"github.com/muster-dispatch/muster/producers/importer"
-	"github.com/muster-dispatch/muster/schemas"
 )
 
 func importCommand() *cobra.Command {
@@ -90,7 +88,7 @@ func importFile(cmd *cobra.Command, path, out string, o importer.Options) error 
 	} else if err != nil {
 		return err
 	}
-	report.warn("imported " + counted(result.Events, o.As) + ", and skipped " + counted(result.Skipped, "bad row"))
+	report.warn("imported " + plural(result.Events, string(o.As)) + ", and skipped " + plural(result.Skipped, "bad row"))
 	return nil
 }
 
@@ -103,13 +101,6 @@ type afterReport struct {
 func (a afterReport) Write(p []byte) (int, error) {
 	a.report.stop()
 	return a.w.Write(p)
-}
-
-func counted[S string | schemas.EventType](n int, noun S) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return terminal.Count(n) + " " + string(noun)
 }
 
 // mappingAdvice lists the columns, and repeats the command with the guesses added.
