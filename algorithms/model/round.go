@@ -57,6 +57,8 @@ type Board interface {
 	// available at some time since the task arrived: open, full or gone. The LeavesAt of one
 	// who is gone is when it left. Only the whole market's board has those that are not open.
 	WorkersSeen(t *Task) iter.Seq[*Worker]
+	// Roster counts and gives, in no fixed order, every worker that WorkersSeen might give for some task.
+	Roster() (int, iter.Seq[*Worker])
 
 	// Worker finds a worker, open or not; nil if this board does not know it.
 	Worker(id string) *Worker
