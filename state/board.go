@@ -39,14 +39,14 @@ func (l *lazy[T]) sorted(order func(a, b T) int, values iter.Seq[T]) []T {
 
 var everything = spatial.Query{RadiusKm: math.Inf(1), Mask: model.AnyMask}
 
-func (b *board) Counts() (tasks, workers int) { return b.m.openTasks.Len(), b.m.openWorkers.Len() }
+func (b *board) Counts() (tasks, workers int) { return b.m.openTasks.Len(), b.m.openWorkers }
 
 func (b *board) Tasks() []*model.Task {
 	return b.tasks.sorted(byTaskID, openTasks(b.m.openTasks.Within(everything)))
 }
 
 func (b *board) Workers() []*model.Worker {
-	return b.workers.sorted(byWorkerID, openWorkers(b.m.openWorkers.Within(everything)))
+	return b.workers.sorted(byWorkerID, openWorkers(b.m.positions.current().open.Within(everything)))
 }
 
 func (b *board) FreshTasks() []*model.Task {
@@ -94,7 +94,7 @@ func (b *board) awakened() (found []*model.Task) {
 			if t.fresh {
 				continue
 			}
-			for w := range m.openWorkers.Within(spatial.Query{At: t.At, Mask: t.Mask}) {
+			for w := range m.positions.current().open.Within(spatial.Query{At: t.At, Mask: t.Mask}) {
 				if helps(w, t) {
 					found = append(found, &t.Task)
 					break
@@ -118,11 +118,11 @@ func (b *board) awakened() (found []*model.Task) {
 }
 
 func (b *board) WorkersInReach(t *model.Task, mask model.Mask) iter.Seq2[*model.Worker, float64] {
-	return inReach(t, b.m.openWorkers.Within(spatial.Query{At: t.At, Mask: mask}))
+	return inReach(t, b.m.positions.current().open.Within(spatial.Query{At: t.At, Mask: mask}))
 }
 
 func (b *board) NearestWorkers(t *model.Task, mask model.Mask) iter.Seq2[*model.Worker, float64] {
-	return inReach(t, b.m.openWorkers.Nearest(spatial.Query{At: t.At, Mask: mask}))
+	return inReach(t, b.m.positions.current().open.Nearest(spatial.Query{At: t.At, Mask: mask}))
 }
 
 func inReach(t *model.Task, near iter.Seq[*worker]) iter.Seq2[*model.Worker, float64] {
@@ -146,7 +146,8 @@ func (b *board) NearestTasks(at model.Point, radiusKm float64, mask model.Mask) 
 func (b *board) WorkersSeen(t *model.Task) iter.Seq[*model.Worker] {
 	return func(yield func(*model.Worker) bool) {
 		q := spatial.Query{At: t.At, Mask: model.AnyMask}
-		for _, index := range []*spatial.Index[*worker]{&b.m.openWorkers, &b.m.otherWorkers} {
+		p := b.m.positions.current()
+		for _, index := range []*spatial.Index[*worker]{&p.open, &p.closed} {
 			for w := range index.Within(q) {
 				if w.LeavesAt >= t.Arrived && w.Reaches(t) && !yield(&w.Worker) {
 					return
@@ -157,14 +158,14 @@ func (b *board) WorkersSeen(t *model.Task) iter.Seq[*model.Worker] {
 }
 
 func (b *board) Worker(id string) *model.Worker {
-	if w := b.m.workers[id]; w != nil && w.known() {
+	if w := b.m.workers.get(id); w != nil && w.known() {
 		return &w.Worker
 	}
 	return nil
 }
 
 func (b *board) IsOpen(w *model.Worker) bool {
-	held := b.m.workers[w.ID]
+	held := b.m.workers.get(w.ID)
 	return held != nil && held.open && &held.Worker == w
 }
 
@@ -187,7 +188,7 @@ func (b *board) Dependents(id string) []*model.Task {
 }
 
 func (b *board) Assigned(id string) (*model.Task, model.Time, bool) {
-	switch t := b.m.tasks[id]; {
+	switch t := b.m.tasks.get(id); {
 	case t == nil:
 		done, ok := b.m.doneTasks.byID[id]
 		return nil, done.at, ok

@@ -30,7 +30,7 @@ func (o *Opening) ignore(a *Arrival) bool {
 }
 
 func (o *Opening) refuse(a *Arrival, code, detail string) bool {
-	o.Refused = append(o.Refused, Refusal{*a.decoded(), code, detail})
+	o.Refused = append(o.Refused, Refusal{*a, code, detail})
 	return o.ignore(a)
 }
 
@@ -47,7 +47,7 @@ func (m *Market) judge(a *Arrival, o *Opening) bool {
 		if m.space != 0 && space != m.space {
 			return o.refuse(a, CodeSpace, "this market's places are "+spaceNames[m.space]+", and this one is "+spaceNames[space])
 		}
-		if err := m.checkArea(a); err != nil {
+		if err := m.checkArea(a.Place()); err != nil {
 			return o.refuse(a, CodeArea, err.Error())
 		}
 		m.space = space
@@ -62,18 +62,18 @@ func (m *Market) judge(a *Arrival, o *Opening) bool {
 	}
 }
 
-func (m *Market) checkArea(a *Arrival) error {
+func (m *Market) checkArea(place schemas.Place) error {
 	if m.settings.Area == (schemas.Area{}) {
 		return nil
 	}
-	return m.settings.Area.Check(&schemas.Event{Worker: &schemas.Worker{Place: a.Place()}})
+	return m.settings.Area.Check(&schemas.Event{Worker: &schemas.Worker{Place: place}})
 }
 
 var spaceNames = [...]string{schemas.Earth: "lat and lon", schemas.Plane: "x and y"}
 
 func (m *Market) judgeWorker(a *Arrival, o *Opening) bool {
 	left := a.Type == schemas.WorkerLeft
-	if w := m.reporter(a.ID); w != nil {
+	if w := m.workers.get(a.ID); w != nil {
 		switch {
 		case left && (a.Time < w.newest || w.gone && a.Time == w.newest):
 			return o.ignore(a)
@@ -87,7 +87,7 @@ func (m *Market) judgeWorker(a *Arrival, o *Opening) bool {
 		return o.ignore(a)
 	case left:
 		m.formerWorkers.put(a.ID, trace{since: m.now, at: a.Time, held: former.held}, m.journal)
-	case len(m.workers) >= m.settings.MaxPending:
+	case m.workers.len() >= m.settings.MaxPending:
 		return o.refuse(a, CodeFull, fmt.Sprintf("the market holds its limit of %d workers", m.settings.MaxPending))
 	case !former.held:
 		o.Counts.NewWorkers++
@@ -96,7 +96,7 @@ func (m *Market) judgeWorker(a *Arrival, o *Opening) bool {
 }
 
 func (m *Market) judgeTask(a *Arrival, o *Opening) bool {
-	t := m.tasks[a.ID]
+	t := m.tasks.get(a.ID)
 	if t == nil {
 		_, done := m.doneTasks.byID[a.ID]
 		former, ok := m.formerTasks.byID[a.ID]
@@ -132,7 +132,7 @@ func (m *Market) judgeTask(a *Arrival, o *Opening) bool {
 
 // judgeReport judges a cancellation, a decline or a completion.
 func (m *Market) judgeReport(a *Arrival, o *Opening) bool {
-	t := m.tasks[a.ID]
+	t := m.tasks.get(a.ID)
 	if t == nil {
 		// If the task itself comes late, it is older than this and is ignored.
 		_, done := m.doneTasks.byID[a.ID]

@@ -74,17 +74,17 @@ func (l *Loader) addWorker(id string, r *wire.Reader) {
 		w.Joined, w.IdleSince = w.Reported, max(w.IdleSince, w.Reported)
 	}
 	if !w.known() && l.stops[w] == nil {
-		delete(l.m.workers, id)
+		l.m.workers.remove(id)
 	}
 }
 
 func (l *Loader) addTask(r *wire.Reader) {
 	t := new(task)
-	if readTask(r, t); r.Err != nil || l.m.tasks[t.ID] != nil || !t.assigned() && !l.m.owns(&t.Task) {
+	if readTask(r, t); r.Err != nil || l.m.tasks.get(t.ID) != nil || !t.assigned() && !l.m.owns(&t.Task) {
 		return
 	}
 	t.entry.Key, t.entry.Value = t.ID, t
-	l.m.tasks[t.ID] = t
+	l.m.tasks.add(t)
 	l.m.fileTask(t)
 }
 
@@ -97,14 +97,14 @@ func (l *Loader) Market() (*Market, error) {
 	for w, ids := range l.stops {
 		w.Stops = nil
 		for _, id := range ids {
-			t := m.tasks[id]
+			t := m.tasks.get(id)
 			if t == nil || !t.assigned() {
 				return nil, fmt.Errorf("in the market's state, worker %q holds task %q, which is not assigned", w.ID, id)
 			}
 			w.Stops = append(w.Stops, &t.Task)
 		}
 	}
-	for _, w := range m.workers {
+	for w := range m.workers.all() {
 		m.file(w)
 	}
 	m.dismiss()

@@ -1,62 +1,66 @@
 package state
 
 import (
-	"hash/maphash"
-	"math/bits"
+	"runtime"
+
+	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
-// lookahead is how many events' workers are fetched from memory together.
-const lookahead = 32
+// Applying an event is mostly a wait for memory: the directory, then the worker, then what that points to.
+// These functions read one such level for many events at a time, so that the waits overlap. They change nothing.
 
-// roster is a cache in front of the map of workers. Applying a position report is mostly a wait for
-// memory: the map, then the worker, then its place in the index. Unlike the map, the roster can be
-// read for many events at once, so that those waits overlap. It never changes a result.
-type roster struct {
-	slots []*worker
-	sink  int // keeps the compiler from dropping the reads
-}
+// lookahead is how many events are read ahead together.
+const lookahead = 64
 
-var rosterSeed = maphash.MakeSeed()
-
-func (r *roster) slot(id string) **worker {
-	return &r.slots[maphash.String(rosterSeed, id)&uint64(len(r.slots)-1)]
-}
-
-// fit keeps the roster about four times the size of the market, so that few workers share a slot.
-func (r *roster) fit(workers int) {
-	if want := 1 << bits.Len(uint(3*workers)); want > len(r.slots) || 4*want < len(r.slots) {
-		r.slots = make([]*worker, want)
-	}
-}
-
-// reporter finds the worker that an event is about, or nil.
-func (m *Market) reporter(id string) *worker {
-	slot := m.roster.slot(id)
-	if w := *slot; w == nil || w.dismissed || w.ID != id {
-		*slot = m.workers[id]
-	}
-	return *slot
-}
-
-// warm reads what applying some events will need, one level at a time.
-func (r *roster) warm(ids []string) {
-	var slots [lookahead]**worker
-	for i, id := range ids {
-		slots[i] = r.slot(id)
-	}
-	var room [lookahead]*worker
-	found := room[:0]
-	for _, slot := range slots[:len(ids)] {
-		if *slot != nil {
-			found = append(found, *slot)
+func (m *Market) warmTurns(turns []turn) {
+	var hashes [lookahead]uint64
+	n := 0
+	for _, t := range turns {
+		if r, _ := m.intake.event(t); r != nil {
+			hashes[n] = r.hash
+			n++
 		}
 	}
+	var room [lookahead]*worker
+	workers := room[:0]
+	sum := m.workers.warm(hashes[:n])
+	for _, hash := range hashes[:n] {
+		if w := m.workers.guess(hash); w != nil {
+			workers = append(workers, w)
+		}
+	}
+	for _, w := range workers { // a field from each cache line
+		sum += int(w.Reported+w.LeavesAt+w.Since+w.Joined+w.newest) + int(w.Mask) + int(w.stopTimer)
+	}
+	var first [lookahead]*model.Task
+	stops := first[:0]
+	for _, w := range workers {
+		if sum += int(w.ID[0]); len(w.Stops) > 0 {
+			stops = append(stops, w.Stops[0])
+		}
+	}
+	for _, t := range stops {
+		sum += int(t.End)
+	}
+	runtime.KeepAlive(sum)
+}
+
+func (d *directory[T]) warm(hashes []uint64) (sum int) {
+	if d.size > 0 {
+		for _, hash := range hashes {
+			sum += int(d.slots[d.wrap(hash)].hash & 1)
+		}
+	}
+	return sum
+}
+
+func warmEntries(workers []*worker) {
 	sum := 0
-	for _, w := range found { // one field from each cache line
-		sum += int(w.Reported+w.LeavesAt+w.Since+w.Joined+w.newest) + int(w.Mask) + int(w.stopTimer) + len(w.entry.Key)
+	for _, w := range workers {
+		sum += int(w.Reported) + int(w.Mask) + len(w.Preferences) + len(w.entry.Key) + int(w.stopTimer)
 	}
-	for _, w := range found {
-		sum += int(w.ID[0]) + w.entry.Warm()
+	for _, w := range workers {
+		sum += w.entry.Warm()
 	}
-	r.sink = sum
+	runtime.KeepAlive(sum)
 }

@@ -17,7 +17,7 @@ const (
 // FindTask gives what the whole market knows of a task. The status is empty if that is nothing, and the task is nil
 // if it is only remembered. The time is its end, planned or past, or the round that let it go; 0 while it is pending.
 func (m *Market) FindTask(id string) (*model.Task, TaskStatus, model.Time) {
-	switch t := m.tasks[id]; {
+	switch t := m.tasks.get(id); {
 	case t == nil:
 	case !t.assigned():
 		return &t.Task, Pending, 0
@@ -42,7 +42,7 @@ func (m *Market) FindTask(id string) (*model.Task, TaskStatus, model.Time) {
 // FindWorker gives a worker that the whole market holds, and whether it has left. For one that
 // is only remembered it gives nil and true, and for one that is unknown nil and false.
 func (m *Market) FindWorker(id string) (_ *model.Worker, left bool) {
-	if w := m.workers[id]; w != nil {
+	if w := m.workers.get(id); w != nil {
 		return &w.Worker, w.gone
 	}
 	return nil, m.formerWorkers.byID[id].held

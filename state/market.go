@@ -37,13 +37,14 @@ type Market struct {
 	settings model.Settings
 	space    schemas.Space
 
-	workers    map[string]*worker
-	tasks      map[string]*task // pending, under way or just ended
+	workers    directory[*worker]
+	tasks      directory[*task] // pending, under way or just ended
 	dependents map[string]map[*task]struct{}
 	ahead      []Arrival // stamped later than now
 
-	openWorkers, otherWorkers spatial.Index[*worker]
-	openTasks                 spatial.Index[*task]
+	openWorkers int
+	positions   positions
+	openTasks   spatial.Index[*task]
 
 	stopEnds, departures  timers[*worker]
 	expiries, retirements timers[*task]
@@ -61,8 +62,7 @@ type Market struct {
 	freshTasks   []*task
 	due, doomed  []*task
 	leaving      []*worker
-	turns        []turn
-	roster       roster
+	intake       intake
 
 	journal *journal // nil unless changes are tracked
 }
@@ -71,9 +71,9 @@ type Market struct {
 func New(g grid.Grid, shard int) *Market {
 	m := &Market{
 		grid: g, shard: shard, now: model.Always, latestExpiry: model.Always, settings: model.DefaultSettings(),
-		workers: map[string]*worker{}, tasks: map[string]*task{},
 		dependents: map[string]map[*task]struct{}{}, memory: map[int][]byte{},
 	}
+	m.positions.all = m.whole()
 	m.stopEnds.slot = func(w *worker) *int32 { return &w.stopTimer }
 	m.departures.slot = func(w *worker) *int32 { return &w.leaveTimer }
 	m.expiries.slot = func(t *task) *int32 { return &t.timer }
@@ -98,7 +98,7 @@ func (m *Market) Grid() grid.Grid { return m.grid }
 
 // Size counts the workers and tasks held or remembered.
 func (m *Market) Size() int {
-	return len(m.workers) + len(m.tasks) + len(m.formerWorkers.byID) + len(m.formerTasks.byID) + len(m.doneTasks.byID)
+	return m.workers.len() + m.tasks.len() + len(m.formerWorkers.byID) + len(m.formerTasks.byID) + len(m.doneTasks.byID)
 }
 
 // Linked reports whether any task held depends on another.
@@ -107,7 +107,7 @@ func (m *Market) Linked() bool { return len(m.dependents) > 0 }
 // Available gives, in no fixed order, the workers who have not left, whether or not they have room for a stop.
 func (m *Market) Available() iter.Seq[*model.Worker] {
 	return func(yield func(*model.Worker) bool) {
-		for _, w := range m.workers {
+		for w := range m.workers.all() {
 			if w.known() && !w.gone && !yield(&w.Worker) {
 				return
 			}
@@ -158,23 +158,17 @@ type Counts struct {
 	RevokedUtility       model.Money
 }
 
-// Begin starts the whole market's next round: it applies the arrivals that are
-// due, lets time pass, and revokes what the events call for. It keeps none of the slice.
-func (m *Market) Begin(now model.Time, s *model.Settings, arrivals []Arrival) Opening {
-	o := Opening{Counts: Counts{Events: len(arrivals)}}
+// Begin starts the whole market's next round: it applies the events that are
+// due, lets time pass, and revokes what the events call for. It keeps nothing of the slices.
+func (m *Market) Begin(now model.Time, s *model.Settings, arrivals []Arrival, reports ...Report) Opening {
+	o := Opening{Counts: Counts{Events: len(arrivals) + len(reports)}}
 	m.enter(now, s)
-	due := m.takeDue(arrivals, func(a *Arrival) bool {
-		if len(m.ahead) >= s.MaxPending {
-			o.refuse(a, CodeFull, "the market already holds max-pending events stamped ahead")
-			return false
-		}
-		return true
+	m.take(arrivals, reports, verdicts{
+		mayWait: func(a *Arrival) bool {
+			return len(m.ahead) < s.MaxPending || o.refuse(a, CodeFull, "the market already holds max-pending events stamped ahead")
+		},
+		counts: func(a *Arrival) bool { return m.judge(a, &o) },
 	})
-	for a := range due {
-		if m.judge(a, &o) {
-			m.apply(a)
-		}
-	}
 	m.passTime()
 	m.revokeDoomed(&o)
 	m.settleBoard()
@@ -183,17 +177,12 @@ func (m *Market) Begin(now model.Time, s *model.Settings, arrivals []Arrival) Op
 }
 
 // Follow starts a shard's next round, as the whole market began it.
-func (m *Market) Follow(now model.Time, s *model.Settings, arrivals []Arrival, o *Opening) {
-	counts := func(a *Arrival) bool {
-		_, ignored := slices.BinarySearch(o.Ignored, a.Source)
-		return !ignored
-	}
+func (m *Market) Follow(now model.Time, s *model.Settings, o *Opening, arrivals []Arrival, reports ...Report) {
+	v := verdicts{logged: o.Ignored}
+	v.counts = func(a *Arrival) bool { return !v.ignored(a.Source) }
+	v.mayWait = v.counts
 	m.enter(now, s)
-	for a := range m.takeDue(arrivals, counts) {
-		if counts(a) {
-			m.apply(a)
-		}
-	}
+	m.take(arrivals, reports, v)
 	m.passTime()
 	for i := range o.Revoked {
 		m.followRevocation(o.Revoked[i].Task)
@@ -212,7 +201,7 @@ func (m *Market) enter(now model.Time, s *model.Settings) {
 	}
 	if *s != m.settings {
 		m.expiries.each(model.Never, m.refreshTask)
-		for _, w := range m.workers {
+		for w := range m.workers.all() {
 			w.terms = 0 // the defaults may have changed
 		}
 	}
@@ -242,7 +231,7 @@ func (m *Market) settleBoard() {
 		m.file(w)
 	}
 	// A stop that ends within rounding of now is neither clearly held nor clearly done, so its worker sits this round out.
-	m.stopEnds.each(m.now+3, m.close)
+	m.stopEnds.each(m.now+3, func(w *worker) { m.setOpen(w, false) })
 	for grace := min(graceMs, model.Time(m.settings.Remember.Milliseconds())); m.retirements.next()+grace < m.now; {
 		m.retire(m.retirements.pop())
 	}

@@ -72,7 +72,7 @@ func (m *Market) Assign(o *Outcome) error {
 }
 
 func (m *Market) assign(d *schemas.Decision, terms Terms) (*task, error) {
-	t := m.tasks[d.Task]
+	t := m.tasks.get(d.Task)
 	switch {
 	case len(d.Crew) == 0:
 		return nil, fmt.Errorf("task %q is assigned to nobody", d.Task)
@@ -87,7 +87,7 @@ func (m *Market) assign(d *schemas.Decision, terms Terms) (*task, error) {
 	m.unfileTask(t)
 	t.Start, t.End, t.utility, t.Crew = d.Start, d.End, d.Utility, make([]string, len(d.Crew))
 	for i, member := range d.Crew {
-		if m.whole() && m.workers[member.Worker] == nil {
+		if m.whole() && m.workers.get(member.Worker) == nil {
 			return nil, fmt.Errorf("task %q is assigned to %q, who is not in the market", d.Task, member.Worker)
 		}
 		w := m.workerRecord(member.Worker)
@@ -103,7 +103,7 @@ func (m *Market) assign(d *schemas.Decision, terms Terms) (*task, error) {
 }
 
 func (m *Market) replan(d *schemas.Decision) error {
-	w := m.workers[d.Worker]
+	w := m.workers.get(d.Worker)
 	if w == nil || len(w.Stops) != len(d.Stops) {
 		return fmt.Errorf("the plan of worker %q does not list the stops that it holds", d.Worker)
 	}
@@ -116,7 +116,7 @@ func (m *Market) replan(d *schemas.Decision) error {
 			return fmt.Errorf("the plan of worker %q lists task %q, which it does not hold", d.Worker, stop.Task)
 		}
 		w.Stops[i], w.Stops[i+k] = w.Stops[i+k], w.Stops[i]
-		if t := m.tasks[stop.Task]; t.Start != stop.Start {
+		if t := m.tasks.get(stop.Task); t.Start != stop.Start {
 			t.Start, t.End = stop.Start, stop.Start+t.DurationMs
 			m.retirements.set(t, t.End)
 			m.journal.task(t)
@@ -132,7 +132,7 @@ func (m *Market) markAwaited(t *task) {
 		return
 	}
 	for _, id := range t.DependsOn {
-		if first := m.tasks[id]; first != nil && !first.Awaited {
+		if first := m.tasks.get(id); first != nil && !first.Awaited {
 			first.Awaited = true
 			m.journal.task(first)
 		}
@@ -185,7 +185,7 @@ func (m *Market) carry(tasks, workers []string) {
 		}
 	}
 	for _, id := range workers {
-		if w := m.workers[id]; w != nil {
+		if w := m.workers.get(id); w != nil {
 			m.refreshWorker(w)
 		}
 	}

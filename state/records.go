@@ -37,8 +37,8 @@ func (m *Market) Records() iter.Seq2[string, []byte] {
 				keys = append(keys, key(kind, id))
 			}
 		}
-		add(taskKind, maps.Keys(m.tasks))
-		add(workerKind, maps.Keys(m.workers))
+		add(taskKind, m.tasks.names())
+		add(workerKind, m.workers.names())
 		for _, t := range m.traces() {
 			add(t.kind, maps.Keys(t.byID))
 		}
@@ -73,11 +73,11 @@ func (m *Market) encode(w *wire.Writer, kind byte, id string) {
 	case headKind:
 		m.writeHead(w)
 	case workerKind:
-		if held := m.workers[id]; held != nil {
+		if held := m.workers.get(id); held != nil {
 			writeWorker(w, held)
 		}
 	case taskKind:
-		if held := m.tasks[id]; held != nil {
+		if held := m.tasks.get(id); held != nil {
 			writeTask(w, held)
 		}
 	case memoryKind:

@@ -92,7 +92,7 @@ func (m *Market) revoke(t *task, o *Opening) {
 // release takes a task out of its crew's plans, and gives the members who had other stops as well.
 func (m *Market) release(t *task) (replanned []*model.Worker) {
 	for _, id := range t.Crew {
-		w := m.workers[id]
+		w := m.workers.get(id)
 		if w == nil {
 			continue
 		}
@@ -107,7 +107,7 @@ func (m *Market) release(t *task) (replanned []*model.Worker) {
 
 // followRevocation drops a revoked task from a shard. If it is pending again, the opening brings it back.
 func (m *Market) followRevocation(id string) {
-	if t := m.tasks[id]; t != nil {
+	if t := m.tasks.get(id); t != nil {
 		m.release(t)
 		m.drop(t)
 	}

@@ -28,6 +28,8 @@ type task struct {
 	fresh, noted        bool
 }
 
+func (t *task) name() string { return t.ID }
+
 func (t *task) assigned() bool { return len(t.Crew) > 0 }
 
 func (m *Market) putTask(a *Arrival) {
@@ -43,7 +45,7 @@ func (m *Market) putTask(a *Arrival) {
 // resolve gives the terms of a task event. Whoever declined the task before has still declined it.
 func (m *Market) resolve(a *Arrival) model.Task {
 	terms := model.NewTask(&a.Event, &m.settings)
-	if old := m.tasks[a.ID]; old != nil {
+	if old := m.tasks.get(a.ID); old != nil {
 		terms.Declined = old.Declined
 	}
 	return terms
@@ -67,11 +69,11 @@ func (m *Market) putPending(terms model.Task) *task {
 
 // setTerms replaces all that the model knows of a task, making its record if there is none.
 func (m *Market) setTerms(terms model.Task) *task {
-	t := m.tasks[terms.ID]
+	t := m.tasks.get(terms.ID)
 	if t == nil {
 		t = &task{first: terms.Arrived, completed: model.Always}
-		t.entry.Key, t.entry.Value = terms.ID, t
-		m.tasks[terms.ID] = t
+		t.ID, t.entry.Key, t.entry.Value = terms.ID, terms.ID, t
+		m.tasks.add(t)
 		m.formerTasks.remove(terms.ID, m.journal)
 	}
 	m.unfileTask(t)
@@ -122,7 +124,7 @@ func (m *Market) refreshDependents(id string) {
 }
 
 func (m *Market) pending(id string) *task {
-	if t := m.tasks[id]; t != nil && !t.assigned() {
+	if t := m.tasks.get(id); t != nil && !t.assigned() {
 		return t
 	}
 	return nil
@@ -130,7 +132,7 @@ func (m *Market) pending(id string) *task {
 
 func (m *Market) drop(t *task) {
 	m.unfileTask(t)
-	delete(m.tasks, t.ID)
+	m.tasks.remove(t.ID)
 	m.journal.task(t)
 }
 
@@ -155,7 +157,7 @@ func (m *Market) retire(t *task) {
 }
 
 func (m *Market) cancel(a *Arrival) {
-	switch t := m.tasks[a.ID]; {
+	switch t := m.tasks.get(a.ID); {
 	case t == nil:
 	case !t.assigned():
 		m.abandon(t, true)
@@ -166,7 +168,7 @@ func (m *Market) cancel(a *Arrival) {
 }
 
 func (m *Market) decline(a *Arrival) {
-	t := m.tasks[a.ID]
+	t := m.tasks.get(a.ID)
 	if t == nil {
 		return
 	}
@@ -182,12 +184,12 @@ func (m *Market) decline(a *Arrival) {
 }
 
 func (m *Market) complete(a *Arrival) {
-	t := m.tasks[a.ID]
+	t := m.tasks.get(a.ID)
 	if t == nil || !t.assigned() || t.End <= a.Time {
 		return
 	}
 	for _, id := range t.Crew {
-		if w := m.workers[id]; w != nil {
+		if w := m.workers.get(id); w != nil {
 			m.advance(w, a.Time)
 			if w.dropStop(t) {
 				w.From = t.At

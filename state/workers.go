@@ -25,17 +25,20 @@ type worker struct {
 	stopTimer, leaveTimer         int32
 	gone                          bool // it has left, or leaves_at has passed
 	open, fresh, noted, dismissed bool
+	moved, indexedOpen            bool // for positions
 }
+
+func (w *worker) name() string { return w.ID }
 
 func (w *worker) known() bool { return w.place.Space != 0 }
 
 func (m *Market) workerRecord(id string) *worker {
-	w := m.workers[id]
+	w := m.workers.get(id)
 	if w == nil {
 		id = strings.Clone(id) // an id shares its bytes with the rest of its event's text
 		w = &worker{Worker: model.Worker{ID: id}}
 		w.entry.Key, w.entry.Value = id, w
-		m.workers[id] = w
+		m.workers.add(w)
 		m.formerWorkers.remove(id, m.journal)
 	}
 	return w
@@ -46,14 +49,8 @@ func (m *Market) sees(place schemas.Place, radiusKm float64) bool {
 }
 
 func (m *Market) putWorker(a *Arrival) {
-	w, place := m.reporter(a.ID), a.Place()
-	sameTerms := w != nil && a.terms != 0 && a.terms == w.terms
-	seen := place.Space != 0
-	if seen && sameTerms {
-		seen = m.sees(place, w.RadiusKm)
-	} else if seen {
-		seen = m.sees(place, a.decoded().Worker.RadiusKm.Or(m.settings.Defaults.RadiusKm))
-	}
+	w, place := m.workers.get(a.ID), a.Place()
+	seen := a.Worker != nil && m.sees(place, a.Worker.RadiusKm.Or(m.settings.Defaults.RadiusKm))
 	if !seen {
 		if w != nil && w.known() {
 			w.place = schemas.Place{}
@@ -68,23 +65,19 @@ func (m *Market) putWorker(a *Arrival) {
 	if !w.known() || w.gone || w.LeavesAt < a.Time || m.partial() {
 		w.Joined, w.IdleSince = a.Time, a.Time
 	}
-	if sameTerms {
-		w.Move(a.Time, place, &m.settings)
-	} else {
-		w.Update(&a.Event, &m.settings)
-	}
+	w.Update(&a.Event, &m.settings)
 	w.place, w.newest, w.digest, w.terms, w.gone = place, a.Time, a.Digest, a.terms, false
 	m.changed(w)
 }
 
 func (m *Market) workerLeft(a *Arrival) {
-	w := m.workers[a.ID]
+	w := m.workers.get(a.ID)
 	if w == nil {
 		return
 	}
 	for _, stop := range w.Stops {
 		if stop.Start > a.Time {
-			m.condemn(m.tasks[stop.ID], schemas.ReasonWorkerLeft, a.Time)
+			m.condemn(m.tasks.get(stop.ID), schemas.ReasonWorkerLeft, a.Time)
 		}
 	}
 	if w.IdleSince > a.Time { // the event is late, and a stop that had not started by its time has since been taken for done
@@ -154,11 +147,7 @@ func (m *Market) file(w *worker) {
 		m.stopEnds.remove(w)
 	}
 	available := w.known() && !w.gone
-	if available && len(w.Stops) < w.MaxTasks {
-		m.open(w)
-	} else {
-		m.close(w)
-	}
+	m.setOpen(w, available && len(w.Stops) < w.MaxTasks)
 	switch {
 	case available:
 		m.departures.setBy(w, w.LeavesAt)
@@ -169,30 +158,15 @@ func (m *Market) file(w *worker) {
 	}
 }
 
-func (m *Market) open(w *worker) {
-	if !w.open {
-		m.otherWorkers.Remove(&w.entry)
-		w.open = true
+func (m *Market) setOpen(w *worker, open bool) {
+	switch {
+	case open && !w.open:
+		m.openWorkers++
+	case w.open && !open:
+		m.openWorkers--
 	}
-	m.openWorkers.Put(&w.entry, w.Origin, w.RadiusKm, w.indexMask())
-}
-
-func (m *Market) close(w *worker) {
-	if w.open {
-		m.openWorkers.Remove(&w.entry)
-		w.open = false
-	}
-	if m.whole() {
-		m.otherWorkers.Put(&w.entry, w.Origin, w.RadiusKm, model.AnyMask)
-	}
-}
-
-// indexMask lets a worker with preferences be found for any task: it may add satisfaction with no skill.
-func (w *worker) indexMask() model.Mask {
-	if len(w.Preferences) > 0 {
-		return model.AnyMask
-	}
-	return w.Mask
+	w.open = open
+	m.positions.note(w)
 }
 
 // dismiss lets go, at the end of a round, of the workers who have left and have nothing more to do or explain.
@@ -202,16 +176,19 @@ func (m *Market) dismiss() {
 		if w.dismissed || available || len(w.Stops) > 0 || m.whole() && w.keepUntil >= m.now {
 			continue
 		}
-		m.otherWorkers.Remove(&w.entry)
 		m.departures.remove(w)
-		delete(m.workers, w.ID)
+		m.workers.remove(w.ID)
 		w.dismissed = true
+		m.positions.note(w)
 		m.journal.worker(w)
 		if m.whole() {
 			m.formerWorkers.put(w.ID, trace{since: m.now, at: w.newest, held: true}, m.journal)
 		}
 	}
 	m.leaving = reuse(m.leaving)
+	if len(m.positions.moved) > 2*m.workers.len() { // most of them are dismissed, and only the index keeps them
+		m.positions.catchUp()
+	}
 }
 
 // reuse empties a list without keeping what it pointed to alive.

@@ -33,9 +33,9 @@ func WriteAvroEvent(w *wire.Writer, avro []byte) {
 
 // ReadEvent reads what WriteEvent wrote.
 func ReadEvent(r *wire.Reader) schemas.Event {
-	e, avro := SplitEvent(r)
+	stripped, avro := SplitEvent(r)
 	if avro == nil {
-		return e
+		return stripped.Event()
 	}
 	e, err := schemas.DecodeEvent(avro)
 	if err != nil {
@@ -44,13 +44,25 @@ func ReadEvent(r *wire.Reader) schemas.Event {
 	return e
 }
 
-// SplitEvent is ReadEvent without the decoding. It gives a stripped event, or else the Avro of a whole one, which aliases the reader's buffer.
-func SplitEvent(r *wire.Reader) (stripped schemas.Event, avro []byte) {
+// Stripped is a worker or task event that has only its id and time.
+type Stripped struct {
+	Type schemas.EventType
+	ID   []byte
+	Time schemas.Time
+}
+
+// Event copies the stripped event.
+func (s Stripped) Event() schemas.Event {
+	return schemas.Event{Type: s.Type, ID: string(s.ID), Time: s.Time}
+}
+
+// SplitEvent is ReadEvent without the decoding. It gives a stripped event, or else the Avro of a whole one. Either aliases the reader's buffer.
+func SplitEvent(r *wire.Reader) (stripped Stripped, avro []byte) {
 	switch code := r.Int(); {
 	case code == whole:
 		avro = r.Bytes()
 	case code >= 0 && code < whole:
-		stripped = schemas.Event{Type: bare[code], ID: r.Text(), Time: ReadTime(r)}
+		stripped = Stripped{bare[code], r.Bytes(), ReadTime(r)}
 	default:
 		r.Fail(fmt.Errorf("there is no event code %d", code))
 	}

@@ -2,8 +2,8 @@ package codec
 
 import (
 	"bytes"
-	"encoding/binary"
 	"hash/maphash"
+	"math/bits"
 
 	"github.com/muster-dispatch/muster/internal/wire"
 	"github.com/muster-dispatch/muster/schemas"
@@ -14,6 +14,7 @@ import (
 // time; a reader that has seen them need not decode them again.
 type Report struct {
 	ID    []byte // aliases the event
+	IDAt  int    // where in it
 	Time  schemas.Time
 	Place schemas.Place
 	Terms uint64 // a hash of the rest, never 0, which means something only in this process
@@ -36,6 +37,7 @@ func ReadReport(avro []byte) (report Report, ok bool) {
 	if len(rest)-len(r.Buf) != varintBytes(int64(len(report.ID)))+len(report.ID)+varintBytes(int64(report.Time)) {
 		return report, false
 	}
+	report.IDAt = len(workerPrefix) + varintBytes(int64(len(report.ID)))
 	// lat, lon, x and y are each a union: a 0, or a 2 and a double.
 	const null, double, placeBytes = 0, 2, 20
 	p := r.Take(placeBytes)
@@ -58,6 +60,5 @@ func ReadReport(avro []byte) (report Report, ok bool) {
 }
 
 func varintBytes(v int64) int {
-	var room [binary.MaxVarintLen64]byte
-	return binary.PutVarint(room[:], v)
+	return (bits.Len64(uint64(v<<1^v>>63)|1) + 6) / 7 //nolint:gosec // zigzag
 }

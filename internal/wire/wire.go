@@ -81,6 +81,10 @@ func (r *Reader) Close() error {
 
 // Long reads a zigzag varint.
 func (r *Reader) Long() int64 {
+	if b := r.Buf; len(b) > 0 && b[0] < 0x80 { // most are small
+		r.Buf = b[1:]
+		return int64(b[0]>>1) ^ -int64(b[0]&1)
+	}
 	v, n := binary.Varint(r.Buf)
 	if n <= 0 {
 		r.Fail(errShort)

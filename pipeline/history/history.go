@@ -77,12 +77,12 @@ func (r *Reader) Next(ctx context.Context, wait time.Duration) (*Round, error) {
 
 // Begin starts a logged round on the whole market, and checks that the market makes of the
 // events what the ledger says. The caller ends the round, with Apply on its close's outcome.
-func Begin(whole *state.Market, o *ledger.Open, arrivals []state.Arrival) (state.Opening, error) {
+func Begin(whole *state.Market, o *ledger.Open, arrivals []state.Arrival, reports ...state.Report) (state.Opening, error) {
 	if o.Round != whole.Round()+1 || o.Time <= whole.Now() {
 		return state.Opening{}, fmt.Errorf("round %d at %v does not follow round %d", o.Round, o.Time, whole.Round())
 	}
 	again := *o
-	again.Opening = whole.Begin(o.Time, &o.Settings, arrivals)
+	again.Opening = whole.Begin(o.Time, &o.Settings, arrivals, reports...)
 	if !bytes.Equal(again.Encode(), o.Encode()) {
 		return state.Opening{}, fmt.Errorf("round %d: %w", o.Round, errOpening)
 	}

@@ -107,10 +107,11 @@ func (x *matcher) follow(ctx context.Context, o *ledger.Open) error {
 	if err := x.feed.Take(ctx, o.Cut, o.Gaps, false, &x.events); err != nil {
 		return err
 	}
-	if n := len(x.events.Arrivals); n != o.Counts.Events {
+	if n := x.events.Len(); n != o.Counts.Events {
 		return fmt.Errorf("round %d had %d events, and this matcher can read %d%s", o.Round, o.Counts.Events, n, x.feed.RegistryHint())
 	}
-	x.state.Follow(o.Time, &o.Settings, x.events.Arrivals, &o.Opening)
+	x.state.Follow(o.Time, &o.Settings, &o.Opening, x.events.Arrivals, x.events.Reports...)
+	x.events.Release()
 	x.market.Telemetry.Events(telemetry.Matcher, o.Counts.Events)
 
 	var c *ledger.Close

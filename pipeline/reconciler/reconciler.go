@@ -164,7 +164,7 @@ func (r *reconciler) redo(ctx context.Context, o *ledger.Open) error {
 	if err := r.feed.TakeLogged(ctx, o, &r.events); err != nil {
 		return err
 	}
-	opening, err := history.Begin(r.whole, o, r.events.Arrivals)
+	opening, err := history.Begin(r.whole, o, r.events.Arrivals, r.events.Reports...)
 	if err != nil {
 		return err
 	}

@@ -27,13 +27,14 @@ func (r *reconciler) hold(ctx context.Context, now model.Time, cut ledger.Cut) e
 		return err
 	}
 	for _, t := range r.events.Traces {
-		trace.Link(&r.events.Arrivals[t.Index].Event, t.Traceparent)
+		trace.Link(&t.Event, t.Traceparent)
 	}
 	o := &ledger.Open{
 		Time: now, Settings: r.settings, Cut: cut, Gaps: r.events.Gaps, Events: r.events.Hash,
 		Checkpoint: r.checkpoints.hashAfter(r.whole.Round()), ProposalsFrom: r.proposals.Offset(),
 	}
-	o.Opening = r.whole.Begin(now, &r.settings, r.events.Arrivals)
+	o.Opening = r.whole.Begin(now, &r.settings, r.events.Arrivals, r.events.Reports...)
+	r.events.Release()
 
 	trace.Phase(telemetry.Log)
 	if err := r.book.WriteOpen(ctx, o); err != nil {

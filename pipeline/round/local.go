@@ -56,7 +56,7 @@ func (s *Shards) Propose(settings *model.Settings, opening *state.Opening) []Pro
 	}
 	proposals := make([]Proposal, len(s.parts))
 	_ = s.each(func(shard int, part *state.Market) error {
-		part.Follow(s.whole.Now(), settings, s.feeds[shard], opening)
+		part.Follow(s.whole.Now(), settings, opening, s.feeds[shard])
 		clear(s.feeds[shard])
 		s.feeds[shard], proposals[shard] = s.feeds[shard][:0], Propose(part)
 		return nil

@@ -27,7 +27,7 @@ type queue struct {
 	sent, sentBytes int // the batch in flight
 }
 
-// Append implements Log. It keeps no reference to the records once it has returned.
+// Append implements Log.
 func (k *Kafka) Append(ctx context.Context, topic string, records []Record) error {
 	// Each pass writes one batch of each partition, so a long append gets its
 	// retries afresh as it goes.

@@ -67,7 +67,7 @@ type Log interface {
 
 	// Append writes each record to its Partition, in order within a partition, and returns
 	// once all replicas in sync have them. A record may be written twice, and
-	// after an error any of them may still land, even late.
+	// after an error any of them may still land, even late. It keeps no reference to them.
 	Append(ctx context.Context, topic string, records []Record) error
 
 	// Fetch reads records from offset on, waiting up to wait for the first; with a wait of 0 it returns

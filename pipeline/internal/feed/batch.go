@@ -14,9 +14,9 @@ const formatVersion = 1
 // Batch is a record of cells in the making. It speaks for a range of one partition
 // of arrivals: an offset in the range that it does not list held no usable event.
 type Batch struct {
-	body  wire.Writer
-	from  int64
-	event wire.Writer
+	body           wire.Writer
+	from           int64
+	event, encoded wire.Writer
 }
 
 // Reset starts a batch at an offset.
@@ -39,14 +39,16 @@ func (b *Batch) Add(offset int64, e *schemas.Event, avro []byte, traceparent str
 	b.body.Bytes(b.event.Buf)
 }
 
-// Encode ends the batch, which speaks for offsets up to but not including to.
+// Encode ends the batch, which speaks for offsets up to but not including to. The bytes are valid until the next call.
 func (b *Batch) Encode(partition int, to int64) []byte {
-	w := wire.Writer{Buf: make([]byte, 0, b.Len()+32)}
+	w := &b.encoded
+	w.Buf = w.Buf[:0]
 	w.Int(formatVersion)
 	w.Int(partition)
 	w.Long(b.from)
 	w.Long(to)
-	return append(w.Buf, b.body.Buf...)
+	w.Buf = append(w.Buf, b.body.Buf...)
+	return w.Buf
 }
 
 // entry is an event that has been read and not yet decoded.

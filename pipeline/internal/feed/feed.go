@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/muster-dispatch/muster/internal/wire"
@@ -32,7 +33,7 @@ const (
 
 // Feed is one stage's supply of events. It is not safe for concurrent use.
 type Feed struct {
-	// Eager decodes every event in full, for a reader that looks at them; see state.Decode.
+	// Eager decodes every event in full, for a reader that looks at them; see state.Report.
 	Eager bool
 
 	market *pipeline.Market
@@ -47,9 +48,21 @@ type lane struct {
 	taken   int64 // events before this offset have been given out
 	covered int64 // those before this are given out or in the queue
 	missed  int64 // those before this will not come by way of cells
-	queue   []entry
+
+	entries []entry
+	head    int // those before it have been given out
 
 	silences int
+}
+
+func (l *lane) queue() []entry { return l.entries[l.head:] }
+
+// drop takes n entries off the queue, and moves the rest down when that costs no more than those did.
+func (l *lane) drop(n int) {
+	clear(l.queue()[:n])
+	if l.head += n; l.head >= len(l.queue()) {
+		l.entries, l.head = slices.Delete(l.entries, 0, l.head), 0
+	}
 }
 
 // New starts a feed at a cut, reading a partition of cells.
@@ -89,7 +102,7 @@ func (f *Feed) skipToEnd(ctx context.Context) (err error) {
 // Poll reads more events, waiting up to wait if there are none, and reports whether it got any further.
 func (f *Feed) Poll(ctx context.Context, wait time.Duration) (progress bool, err error) {
 	for p := range f.lanes {
-		if l := &f.lanes[p]; l.covered < l.missed && len(l.queue) < maxQueued {
+		if l := &f.lanes[p]; l.covered < l.missed && len(l.queue()) < maxQueued {
 			if err := f.readArrivals(ctx, p); err != nil {
 				return false, err
 			}
@@ -138,13 +151,13 @@ func (f *Feed) add(batch []byte) error {
 		return r.Err
 	}
 	l := f.lane(s.partition)
-	if s.from > l.covered || len(l.queue) >= maxQueued && s.to > l.covered {
+	if s.from > l.covered || len(l.queue()) >= maxQueued && s.to > l.covered {
 		l.missed = max(l.missed, s.to)
 		return nil
 	}
 	for len(r.Buf) > 0 {
 		if e := readEntry(r, s); e.offset >= l.covered {
-			l.queue = append(l.queue, e)
+			l.entries = append(l.entries, e)
 		}
 	}
 	l.covered = max(l.covered, s.to)
@@ -174,7 +187,7 @@ func (f *Feed) readArrivals(ctx context.Context, p int) error {
 	}
 	l, r := &f.lanes[p], &wire.Reader{Buf: batch.body.Buf}
 	for len(r.Buf) > 0 {
-		l.queue = append(l.queue, readEntry(r, span{p, from, next}))
+		l.entries = append(l.entries, readEntry(r, span{p, from, next}))
 	}
 	l.covered = next
 	return nil

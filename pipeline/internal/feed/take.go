@@ -7,8 +7,6 @@ import (
 	"sort"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
-	"github.com/muster-dispatch/muster/internal/codec"
-	"github.com/muster-dispatch/muster/internal/wire"
 	"github.com/muster-dispatch/muster/pipeline/ledger"
 	"github.com/muster-dispatch/muster/state"
 )
@@ -17,7 +15,7 @@ import (
 func (f *Feed) Queued() int {
 	n := 0
 	for p := range f.lanes {
-		n += len(f.lanes[p].queue)
+		n += len(f.lanes[p].queue())
 	}
 	return n
 }
@@ -33,8 +31,8 @@ func (f *Feed) Ready(most int) ledger.Cut {
 	for p := range f.lanes {
 		l := &f.lanes[p]
 		cut[p] = l.covered
-		if n := 1 + len(l.queue)*most/max(1, queued); n < len(l.queue) {
-			cut[p] = l.queue[n].offset
+		if n := 1 + len(l.queue())*most/max(1, queued); n < len(l.queue()) {
+			cut[p] = l.queue()[n].offset
 		}
 	}
 	return cut
@@ -45,12 +43,12 @@ func (f *Feed) Ready(most int) ledger.Cut {
 func (f *Feed) Until(ctx context.Context, at model.Time, end ledger.Cut) (cut ledger.Cut, next model.Time, err error) {
 	cut, next = slices.Clone(end), model.Never
 	for p := range end {
-		for l := f.lane(p); l.covered < end[p] && (len(l.queue) == 0 || l.queue[len(l.queue)-1].time <= at); l = f.lane(p) {
+		for l := f.lane(p); l.covered < end[p] && (len(l.queue()) == 0 || l.queue()[len(l.queue())-1].time <= at); l = f.lane(p) {
 			if err := f.extend(ctx, p); err != nil {
 				return nil, 0, err
 			}
 		}
-		queue := f.lane(p).queue
+		queue := f.lane(p).queue()
 		if i := sort.Search(len(queue), func(i int) bool { return queue[i].time > at }); i < len(queue) {
 			cut[p], next = queue[i].offset, min(next, queue[i].time)
 		}
@@ -58,26 +56,15 @@ func (f *Feed) Until(ctx context.Context, at model.Time, end ledger.Cut) (cut le
 	return cut, next, nil
 }
 
-// Events is the events of one round.
-type Events struct {
-	Arrivals []state.Arrival // in order of source
-	Traces   []Trace
-	Gaps     []ledger.Gap
-	Hash     ledger.Hash // unless it was a shard's take
-}
-
-// Trace is the trace context that came with one of the Arrivals.
-type Trace struct {
-	Index       int
-	Traceparent string
-}
-
 // Take gives the events between the last cut and this one, leaving out any in
 // the gaps. It reuses the memory of events. A shard, which needs no hashes, passes whole as false.
 func (f *Feed) Take(ctx context.Context, cut ledger.Cut, gaps []ledger.Gap, whole bool, events *Events) error {
-	clear(events.Arrivals)
-	*events = Events{Arrivals: events.Arrivals[:0]}
-	var hasher ledger.EventHasher
+	events.Release()
+	var hasher *ledger.EventHasher
+	if whole {
+		hasher = new(ledger.EventHasher)
+		defer func() { events.Hash = hasher.Sum() }()
+	}
 	for p, to := range cut {
 		for f.lane(p).covered < to {
 			if err := f.extend(ctx, p); err != nil {
@@ -85,10 +72,10 @@ func (f *Feed) Take(ctx context.Context, cut ledger.Cut, gaps []ledger.Gap, whol
 			}
 		}
 		l := f.lane(p)
-		n := sort.Search(len(l.queue), func(i int) bool { return l.queue[i].offset >= to })
-		events.Arrivals = slices.Grow(events.Arrivals, n)
+		queue := l.queue()
+		n := sort.Search(len(queue), func(i int) bool { return queue[i].offset >= to })
 		expected := state.SourceOf(p, l.taken)
-		for _, e := range l.queue[:n] {
+		for _, e := range queue[:n] {
 			source := state.SourceOf(p, e.offset)
 			for len(gaps) > 0 && gaps[0].To <= source {
 				gaps = gaps[1:]
@@ -96,48 +83,17 @@ func (f *Feed) Take(ctx context.Context, cut ledger.Cut, gaps []ledger.Gap, whol
 			if len(gaps) > 0 && gaps[0].From <= source {
 				continue
 			}
-			avro, err := events.add(source, e.event, !f.Eager)
-			if err != nil {
+			if err := events.add(source, e.event, f.Eager, hasher); err != nil {
 				return fmt.Errorf("the event at offset %d of partition %d: %w", e.offset, p, err)
-			}
-			if whole {
-				hasher.Add(source, avro)
-				events.Arrivals[len(events.Arrivals)-1].Digest = state.Digest(avro)
 			}
 			events.noteGap(expected, source)
 			expected = source + 1
 		}
 		events.noteGap(expected, state.SourceOf(p, to))
-		clear(l.queue[:n])
-		if l.taken = to; n == len(l.queue) {
-			l.queue = l.queue[:0]
-		} else {
-			l.queue = l.queue[n:]
-		}
+		l.taken = to
+		l.drop(n)
 	}
-	events.Hash = hasher.Sum()
 	return nil
-}
-
-func (e *Events) add(source state.Source, encoded []byte, lazy bool) (avro []byte, err error) {
-	r := wire.Reader{Buf: encoded}
-	a := state.Arrival{Source: source}
-	if a.Event, avro = codec.SplitEvent(&r); avro != nil {
-		if traceparent := r.Text(); traceparent != "" {
-			e.Traces = append(e.Traces, Trace{len(e.Arrivals), traceparent})
-		}
-		if a, err = state.Decode(avro, source, lazy); err != nil {
-			return nil, err
-		}
-	}
-	e.Arrivals = append(e.Arrivals, a)
-	return avro, r.Close()
-}
-
-func (e *Events) noteGap(from, to state.Source) {
-	if from < to {
-		e.Gaps = append(e.Gaps, ledger.Gap{From: from, To: to})
-	}
 }
 
 // TakeLogged takes the whole market's events for a logged round, and checks that they are the ones that it consumed.
@@ -145,7 +101,7 @@ func (f *Feed) TakeLogged(ctx context.Context, o *ledger.Open, events *Events) e
 	err := f.Take(ctx, o.Cut, o.Gaps, true, events)
 	if err == nil && events.Hash != o.Events {
 		err = fmt.Errorf("the events on %s are not those that it consumed (it had %d, and there are %d)%s",
-			f.market.Topics.Arrivals, o.Counts.Events, len(events.Arrivals), f.RegistryHint())
+			f.market.Topics.Arrivals, o.Counts.Events, events.Len(), f.RegistryHint())
 	}
 	if err != nil {
 		return fmt.Errorf("round %d: %w", o.Round, err)
