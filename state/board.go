@@ -157,6 +157,19 @@ func (b *board) WorkersSeen(t *model.Task) iter.Seq[*model.Worker] {
 	}
 }
 
+func (b *board) Roster() (int, iter.Seq[*model.Worker]) {
+	p := b.m.positions.current()
+	return p.open.Len() + p.closed.Len(), func(yield func(*model.Worker) bool) {
+		for _, index := range []*spatial.Index[*worker]{&p.open, &p.closed} {
+			for w := range index.Within(everything) {
+				if !yield(&w.Worker) {
+					return
+				}
+			}
+		}
+	}
+}
+
 func (b *board) Worker(id string) *model.Worker {
 	if w := b.m.workers.get(id); w != nil && w.known() {
 		return &w.Worker

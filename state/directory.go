@@ -1,8 +1,12 @@
 package state
 
 import (
+	"cmp"
+	"encoding/binary"
 	"hash/maphash"
 	"iter"
+	"slices"
+	"strings"
 )
 
 // directory finds workers or tasks by id. It is a hash table with linear probing, and it is here
@@ -117,8 +121,28 @@ func (d *directory[T]) all() iter.Seq[T] {
 	}
 }
 
-func (d *directory[T]) names() iter.Seq[string] {
-	return func(yield func(string) bool) {
-		d.all()(func(value T) bool { return yield(value.name()) })
+// sorted lists the values by id. It compares the first bytes of the ids without reading them again.
+func (d *directory[T]) sorted() []T {
+	list := make([]slot[T], 0, d.size)
+	for value := range d.all() {
+		list = append(list, slot[T]{firstBytes(value.name()), value})
 	}
+	slices.SortFunc(list, func(a, b slot[T]) int {
+		if a.hash != b.hash {
+			return cmp.Compare(a.hash, b.hash)
+		}
+		return strings.Compare(a.value.name(), b.value.name())
+	})
+	values := make([]T, len(list))
+	for i := range list {
+		values[i] = list[i].value
+	}
+	return values
+}
+
+// firstBytes gives a number that orders ids as far as their first eight bytes do.
+func firstBytes[Text string | []byte](id Text) uint64 {
+	var first [8]byte
+	copy(first[:], id)
+	return binary.BigEndian.Uint64(first[:])
 }

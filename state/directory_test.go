@@ -17,7 +17,7 @@ func TestTheDirectoryAgreesWithAMap(t *testing.T) {
 	var d directory[label]
 	want := map[string]label{}
 	for step := range 40_000 {
-		id := strconv.Itoa(rng.IntN(700))
+		id := "worker" + strconv.Itoa(rng.IntN(700))
 		if got := d.get(id); got != want[id] || d.guess(hashIDBytes([]byte(id))) != got {
 			t.Fatalf("step %d: %q gives %q, want %q", step, id, got, want[id])
 		}
@@ -30,7 +30,7 @@ func TestTheDirectoryAgreesWithAMap(t *testing.T) {
 			delete(want, id)
 			d.remove(id)
 		}
-		if step%500 == 0 && !slices.Equal(slices.Sorted(d.all()), slices.Sorted(maps.Values(want))) {
+		if step%500 == 0 && !slices.Equal(d.sorted(), slices.Sorted(maps.Values(want))) {
 			t.Fatalf("step %d: it lists other values than it holds", step)
 		}
 		if d.len() != len(want) || len(d.slots) > max(leastSlots, 8*len(want)) {

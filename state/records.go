@@ -31,32 +31,34 @@ func key(kind byte, id string) string { return string(rune(kind)) + id }
 func (m *Market) Records() iter.Seq2[string, []byte] {
 	return func(yield func(string, []byte) bool) {
 		var w wire.Writer
-		keys := []string{key(headKind, "")}
-		add := func(kind byte, ids iter.Seq[string]) {
-			for _, id := range slices.Sorted(ids) {
-				keys = append(keys, key(kind, id))
-			}
+		more := true
+		flush := func(key string) {
+			more, w.Buf = more && yield(key, w.Buf), w.Buf[:0]
 		}
-		add(taskKind, m.tasks.names())
-		add(workerKind, m.workers.names())
+		m.writeHead(&w)
+		flush(key(headKind, ""))
+		for _, t := range m.tasks.sorted() {
+			writeTask(&w, t)
+			flush(key(taskKind, t.ID))
+		}
+		for _, held := range m.workers.sorted() {
+			writeWorker(&w, held)
+			flush(key(workerKind, held.ID))
+		}
 		for _, t := range m.traces() {
-			add(t.kind, maps.Keys(t.byID))
+			for _, id := range slices.Sorted(maps.Keys(t.byID)) {
+				writeTrace(&w, t.byID[id])
+				flush(key(t.kind, id))
+			}
 		}
 		for _, shard := range slices.Sorted(maps.Keys(m.memory)) {
-			keys = append(keys, key(memoryKind, strconv.Itoa(shard)))
-		}
-		for _, k := range keys {
-			w.Buf = w.Buf[:0]
-			if m.encode(&w, k[0], k[1:]); !yield(k, w.Buf) {
-				return
-			}
+			w.Buf = append(w.Buf, m.memory[shard]...)
+			flush(key(memoryKind, strconv.Itoa(shard)))
 		}
 		slices.SortFunc(m.ahead, bySource)
 		for i := range m.ahead {
-			w.Buf = w.Buf[:0]
-			if writeArrival(&w, &m.ahead[i]); !yield(aheadKey(m.ahead[i].Source), w.Buf) {
-				return
-			}
+			writeArrival(&w, &m.ahead[i])
+			flush(aheadKey(m.ahead[i].Source))
 		}
 	}
 }
@@ -70,8 +72,6 @@ func (m *Market) traces() []*traces { return []*traces{&m.formerWorkers, &m.done
 // encode writes one record, and nothing if there is none.
 func (m *Market) encode(w *wire.Writer, kind byte, id string) {
 	switch kind {
-	case headKind:
-		m.writeHead(w)
 	case workerKind:
 		if held := m.workers.get(id); held != nil {
 			writeWorker(w, held)

@@ -36,6 +36,9 @@ func ReportElsewhere(id []byte, at model.Time, source Source) Report {
 	return Report{source: source, time: at, bytes: id, idTo: int32(len(id)), hash: hashIDBytes(id)} //nolint:gosec // ids are short
 }
 
+// Source says which record the report came from.
+func (r *Report) Source() Source { return r.source }
+
 func (r *Report) id() []byte { return r.bytes[r.idFrom:r.idTo] }
 
 // arrival decodes the report. The router has decoded the same bytes, so this does not fail.

@@ -3,7 +3,6 @@ package state
 import (
 	"bytes"
 	"cmp"
-	"encoding/binary"
 	"math"
 	"math/bits"
 	"slices"
@@ -35,9 +34,7 @@ var typeOrder = [...]schemas.EventType{
 var workerRank = slices.Index(typeOrder[:], schemas.WorkerEvent)
 
 func turnOf[Text string | []byte](at model.Time, rank int, id Text, index int) turn {
-	var first [8]byte
-	copy(first[:], id)
-	return turn{int64(at)<<3 | int64(rank), binary.BigEndian.Uint64(first[:]), index}
+	return turn{int64(at)<<3 | int64(rank), firstBytes(id), index}
 }
 
 // event gives one of the two.

@@ -43,8 +43,7 @@ func Follow(ctx context.Context, m *pipeline.Market, from ledger.Position) (*Rea
 }
 
 func newReader(ctx context.Context, m *pipeline.Market, cells int, from ledger.Position) (*Reader, error) {
-	f, err := feed.New(ctx, m, cells, from)
-	f.Eager = true
+	f, err := feed.New(ctx, m, feed.ForReader, cells, from)
 	return &Reader{book: ledger.NewBook(m.Log, m.Topics.Rounds, from), feed: f}, err
 }
 

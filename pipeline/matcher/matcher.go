@@ -97,14 +97,14 @@ func (x *matcher) restore(ctx context.Context, trustStore bool) error {
 	m.Telemetry.Logger().InfoContext(ctx, "matching", "shard", x.shard, "round", at.Round, "from", source)
 	x.state.Track()
 	x.book = ledger.NewBook(m.Log, m.Topics.Rounds, at)
-	x.feed, err = feed.New(ctx, m, x.shard, at)
+	x.feed, err = feed.New(ctx, m, feed.ForShard, x.shard, at)
 	return err
 }
 
 func (x *matcher) follow(ctx context.Context, o *ledger.Open) error {
 	trace := x.market.Telemetry.StartRound(telemetry.Matcher, o.Round)
 	trace.Phase(telemetry.Apply)
-	if err := x.feed.Take(ctx, o.Cut, o.Gaps, false, &x.events); err != nil {
+	if err := x.feed.Take(ctx, o.Cut, o.Gaps, &x.events); err != nil {
 		return err
 	}
 	if n := x.events.Len(); n != o.Counts.Events {
@@ -135,7 +135,9 @@ func (x *matcher) propose(ctx context.Context, o *ledger.Open, trace *telemetry.
 	proposal := parts.Message{Round: o.Round, Kind: x.shard, Payload: round.Propose(x.state)}
 	trace.Phase(telemetry.Log)
 	err := parts.Write(ctx, m.Log, m.Topics.Proposals, proposal)
-	trace.End()
+	if trace.End(); err == nil {
+		err = x.feed.ReadAhead(ctx)
+	}
 	for sent := m.Clock.Now(); err == nil; {
 		var c *ledger.Close
 		if c, err = x.book.ReadClose(ctx, time.Second); c != nil {

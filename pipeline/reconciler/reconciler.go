@@ -139,7 +139,7 @@ func (r *reconciler) catchUp(ctx context.Context) error {
 	if r.whole, err = m.Load(ctx, checkpoint, state.Whole); err != nil {
 		return err
 	}
-	if r.feed, err = feed.New(ctx, m, m.Layout.WholePartition(), checkpoint.Position); err != nil {
+	if r.feed, err = feed.New(ctx, m, feed.ForWhole, m.Layout.WholePartition(), checkpoint.Position); err != nil {
 		return err
 	}
 	r.book = ledger.NewBook(m.Log, m.Topics.Rounds, checkpoint.Position)

@@ -23,7 +23,7 @@ func (r *reconciler) hold(ctx context.Context, now model.Time, cut ledger.Cut) e
 	tel := r.market.Telemetry
 	trace := tel.StartRound(telemetry.Reconciler, r.whole.Round()+1)
 	trace.Phase(telemetry.Apply)
-	if err := r.feed.Take(ctx, cut, nil, true, &r.events); err != nil {
+	if err := r.feed.Take(ctx, cut, nil, &r.events); err != nil {
 		return err
 	}
 	for _, t := range r.events.Traces {
@@ -51,6 +51,9 @@ func (r *reconciler) hold(ctx context.Context, now model.Time, cut ledger.Cut) e
 
 func (r *reconciler) close(ctx context.Context, o *ledger.Open, trace *telemetry.Round) error {
 	trace.Phase(telemetry.Wait)
+	if err := r.feed.ReadAhead(ctx); err != nil {
+		return err
+	}
 	proposals, err := r.gather(ctx, o.Round)
 	if err != nil {
 		return err

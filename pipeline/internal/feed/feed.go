@@ -9,7 +9,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/muster-dispatch/muster/internal/wire"
@@ -31,43 +30,29 @@ const (
 	maxSilences = 30
 )
 
+// Use is what a feed's events are for.
+type Use int
+
+// Each use gets no more than it needs.
+const (
+	ForShard  Use = iota // a matcher: no hashes
+	ForWhole             // the reconciler
+	ForReader            // whoever looks at the events: all are decoded in full
+)
+
 // Feed is one stage's supply of events. It is not safe for concurrent use.
 type Feed struct {
-	// Eager decodes every event in full, for a reader that looks at them; see state.Report.
-	Eager bool
-
 	market *pipeline.Market
+	use    Use
 	cells  int   // the partition
 	offset int64 // in it
 	lanes  []lane
 	gate   Gate
 }
 
-// lane is one partition of arrivals.
-type lane struct {
-	taken   int64 // events before this offset have been given out
-	covered int64 // those before this are given out or in the queue
-	missed  int64 // those before this will not come by way of cells
-
-	entries []entry
-	head    int // those before it have been given out
-
-	silences int
-}
-
-func (l *lane) queue() []entry { return l.entries[l.head:] }
-
-// drop takes n entries off the queue, and moves the rest down when that costs no more than those did.
-func (l *lane) drop(n int) {
-	clear(l.queue()[:n])
-	if l.head += n; l.head >= len(l.queue()) {
-		l.entries, l.head = slices.Delete(l.entries, 0, l.head), 0
-	}
-}
-
 // New starts a feed at a cut, reading a partition of cells.
-func New(ctx context.Context, m *pipeline.Market, cells int, from ledger.Position) (*Feed, error) {
-	f := &Feed{market: m, cells: cells}
+func New(ctx context.Context, m *pipeline.Market, use Use, cells int, from ledger.Position) (*Feed, error) {
+	f := &Feed{market: m, use: use, cells: cells}
 	for p, offset := range from.Cut {
 		*f.lane(p) = lane{taken: offset, covered: offset}
 	}
@@ -102,7 +87,7 @@ func (f *Feed) skipToEnd(ctx context.Context) (err error) {
 // Poll reads more events, waiting up to wait if there are none, and reports whether it got any further.
 func (f *Feed) Poll(ctx context.Context, wait time.Duration) (progress bool, err error) {
 	for p := range f.lanes {
-		if l := &f.lanes[p]; l.covered < l.missed && len(l.queue()) < maxQueued {
+		if l := &f.lanes[p]; l.covered < l.missed && l.queue.len() < maxQueued {
 			if err := f.readArrivals(ctx, p); err != nil {
 				return false, err
 			}
@@ -151,13 +136,13 @@ func (f *Feed) add(batch []byte) error {
 		return r.Err
 	}
 	l := f.lane(s.partition)
-	if s.from > l.covered || len(l.queue()) >= maxQueued && s.to > l.covered {
+	if s.from > l.covered || l.queue.len() >= maxQueued && s.to > l.covered {
 		l.missed = max(l.missed, s.to)
 		return nil
 	}
 	for len(r.Buf) > 0 {
 		if e := readEntry(r, s); e.offset >= l.covered {
-			l.entries = append(l.entries, e)
+			l.queue.push(e)
 		}
 	}
 	l.covered = max(l.covered, s.to)
@@ -187,7 +172,7 @@ func (f *Feed) readArrivals(ctx context.Context, p int) error {
 	}
 	l, r := &f.lanes[p], &wire.Reader{Buf: batch.body.Buf}
 	for len(r.Buf) > 0 {
-		l.entries = append(l.entries, readEntry(r, span{p, from, next}))
+		l.queue.push(readEntry(r, span{p, from, next}))
 	}
 	l.covered = next
 	return nil

@@ -4,67 +4,69 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"sort"
 
-	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/internal/codec"
+	"github.com/muster-dispatch/muster/internal/wire"
 	"github.com/muster-dispatch/muster/pipeline/ledger"
+	"github.com/muster-dispatch/muster/schemas"
 	"github.com/muster-dispatch/muster/state"
 )
 
-// Queued counts the events that have been read and not taken.
-func (f *Feed) Queued() int {
-	n := 0
-	for p := range f.lanes {
-		n += len(f.lanes[p].queue())
+// maxReadAhead bounds the events that are decoded before their round.
+const maxReadAhead = 1 << 16
+
+// Events is the events of one round.
+type Events struct {
+	Arrivals []state.Arrival // in order of source
+	Reports  []state.Report  // the worker events, unless they are for a reader
+	Traces   []Trace
+	Gaps     []ledger.Gap
+	Hash     ledger.Hash // unless they are for a shard
+}
+
+// Trace is the trace context that came with an event.
+type Trace struct {
+	Event       schemas.Event // of a worker's, only the type
+	Traceparent string
+	source      state.Source
+}
+
+// Len counts the events.
+func (e *Events) Len() int { return len(e.Arrivals) + len(e.Reports) }
+
+// Release lets go of the events, and keeps the room for the next round's.
+func (e *Events) Release() {
+	clear(e.Arrivals)
+	clear(e.Reports)
+	*e = Events{Arrivals: e.Arrivals[:0], Reports: e.Reports[:0]}
+}
+
+// ReadAhead fetches and decodes about as many events as the last round took, if they have come.
+// A stage calls it when it would otherwise wait for another.
+func (f *Feed) ReadAhead(ctx context.Context) error {
+	most := maxReadAhead / max(1, len(f.lanes))
+	short := func(l lane) bool { return l.queue.len() < min(l.lastTake, most) }
+	// Reading arrivals itself can wait for a schema registry, so that is left to the round that needs it.
+	missed := func(l lane) bool { return l.covered < l.missed }
+	for progress := true; progress && f.Queued() < maxQueued && slices.ContainsFunc(f.lanes, short) && !slices.ContainsFunc(f.lanes, missed); {
+		var err error
+		if progress, err = f.readCells(ctx, 0); err != nil {
+			return err
+		}
 	}
-	return n
-}
-
-// Advanced reports whether arrivals has been read beyond the last cut, even if nothing there was usable.
-func (f *Feed) Advanced() bool {
-	return slices.ContainsFunc(f.lanes, func(l lane) bool { return l.covered > l.taken })
-}
-
-// Ready gives the cut that takes all that is queued or, if that is more than about most events, the same share of each partition.
-func (f *Feed) Ready(most int) ledger.Cut {
-	cut, queued := make(ledger.Cut, len(f.lanes)), f.Queued()
 	for p := range f.lanes {
 		l := &f.lanes[p]
-		cut[p] = l.covered
-		if n := 1 + len(l.queue())*most/max(1, queued); n < len(l.queue()) {
-			cut[p] = l.queue()[n].offset
+		if err := l.decode(p, min(l.lastTake, most), f.use); err != nil {
+			return err
 		}
 	}
-	return cut
+	return nil
 }
 
-// Until is for arrivals that are complete up to end, with each partition in time order. It gives
-// the cut that takes the events up to a time, and the time of the first event left, or model.Never.
-func (f *Feed) Until(ctx context.Context, at model.Time, end ledger.Cut) (cut ledger.Cut, next model.Time, err error) {
-	cut, next = slices.Clone(end), model.Never
-	for p := range end {
-		for l := f.lane(p); l.covered < end[p] && (len(l.queue()) == 0 || l.queue()[len(l.queue())-1].time <= at); l = f.lane(p) {
-			if err := f.extend(ctx, p); err != nil {
-				return nil, 0, err
-			}
-		}
-		queue := f.lane(p).queue()
-		if i := sort.Search(len(queue), func(i int) bool { return queue[i].time > at }); i < len(queue) {
-			cut[p], next = queue[i].offset, min(next, queue[i].time)
-		}
-	}
-	return cut, next, nil
-}
-
-// Take gives the events between the last cut and this one, leaving out any in
-// the gaps. It reuses the memory of events. A shard, which needs no hashes, passes whole as false.
-func (f *Feed) Take(ctx context.Context, cut ledger.Cut, gaps []ledger.Gap, whole bool, events *Events) error {
+// Take gives the events between the last cut and this one, leaving out any in the gaps. It reuses the memory of events.
+func (f *Feed) Take(ctx context.Context, cut ledger.Cut, gaps []ledger.Gap, events *Events) error {
 	events.Release()
-	var hasher *ledger.EventHasher
-	if whole {
-		hasher = new(ledger.EventHasher)
-		defer func() { events.Hash = hasher.Sum() }()
-	}
+	var hasher ledger.EventHasher
 	for p, to := range cut {
 		for f.lane(p).covered < to {
 			if err := f.extend(ctx, p); err != nil {
@@ -72,33 +74,46 @@ func (f *Feed) Take(ctx context.Context, cut ledger.Cut, gaps []ledger.Gap, whol
 			}
 		}
 		l := f.lane(p)
-		queue := l.queue()
-		n := sort.Search(len(queue), func(i int) bool { return queue[i].offset >= to })
+		n := l.queue.search(func(e *entry) bool { return e.offset >= to })
 		expected := state.SourceOf(p, l.taken)
-		for _, e := range queue[:n] {
+		if err := l.decode(p, n, f.use); err != nil {
+			return err
+		}
+		for _, e := range l.queue.items()[:n] {
 			source := state.SourceOf(p, e.offset)
 			for len(gaps) > 0 && gaps[0].To <= source {
 				gaps = gaps[1:]
 			}
 			if len(gaps) > 0 && gaps[0].From <= source {
+				l.handOver(source, events)
+				l.handOver(source+1, nil)
 				continue
 			}
-			if err := events.add(source, e.event, f.Eager, hasher); err != nil {
-				return fmt.Errorf("the event at offset %d of partition %d: %w", e.offset, p, err)
+			if f.use != ForShard {
+				_, avro := codec.SplitEvent(&wire.Reader{Buf: e.event})
+				hasher.Add(source, avro)
 			}
 			events.noteGap(expected, source)
 			expected = source + 1
 		}
 		events.noteGap(expected, state.SourceOf(p, to))
-		l.taken = to
-		l.drop(n)
+		l.handOver(state.SourceOf(p, to), events)
+		l.queue.drop(n)
+		l.taken, l.lastTake = to, n
 	}
+	events.Hash = hasher.Sum()
 	return nil
+}
+
+func (e *Events) noteGap(from, to state.Source) {
+	if from < to {
+		e.Gaps = append(e.Gaps, ledger.Gap{From: from, To: to})
+	}
 }
 
 // TakeLogged takes the whole market's events for a logged round, and checks that they are the ones that it consumed.
 func (f *Feed) TakeLogged(ctx context.Context, o *ledger.Open, events *Events) error {
-	err := f.Take(ctx, o.Cut, o.Gaps, true, events)
+	err := f.Take(ctx, o.Cut, o.Gaps, events)
 	if err == nil && events.Hash != o.Events {
 		err = fmt.Errorf("the events on %s are not those that it consumed (it had %d, and there are %d)%s",
 			f.market.Topics.Arrivals, o.Counts.Events, events.Len(), f.RegistryHint())
