@@ -36,12 +36,15 @@ type Checkpoint struct {
 }
 
 // StateHasher computes Checkpoint.Hash. The zero StateHasher is ready to use.
-type StateHasher struct{ chain ledger.Hash }
+type StateHasher struct {
+	chain ledger.Hash
+	link  wire.Writer
+}
 
 // Add takes the next record.
 func (h *StateHasher) Add(key string, value []byte) {
-	var room [512]byte
-	w := wire.Writer{Buf: append(room[:0], h.chain[:]...)}
+	w := &h.link
+	w.Buf = append(w.Buf[:0], h.chain[:]...)
 	w.String(key)
 	w.Bytes(value)
 	h.chain = sha256.Sum256(w.Buf)
@@ -59,11 +62,11 @@ func (m *Market) WriteCheckpoint(ctx context.Context, whole *state.Market, at le
 		return c, err
 	}
 	var hasher StateHasher
-	w := c.startPart()
+	w := c.startPart(nil)
 	flush := func() error {
 		err := m.Log.Append(ctx, m.Topics.Checkpoints, []stream.Record{{Partition: checkpointParts, Value: w.Buf}})
 		c.parts++
-		w = c.startPart()
+		w = c.startPart(w.Buf)
 		return err
 	}
 	for key, value := range whole.Records() {
@@ -83,8 +86,8 @@ func (m *Market) WriteCheckpoint(ctx context.Context, whole *state.Market, at le
 	return c, m.Log.Append(ctx, m.Topics.Checkpoints, []stream.Record{{Partition: checkpointIndex, Value: c.entry()}})
 }
 
-func (c *Checkpoint) startPart() *wire.Writer {
-	w := &wire.Writer{}
+func (c *Checkpoint) startPart(room []byte) *wire.Writer {
+	w := &wire.Writer{Buf: room[:0]}
 	w.Int(checkpointFormatVersion)
 	w.Long(c.Round)
 	w.Fixed64(c.writer)
@@ -93,7 +96,7 @@ func (c *Checkpoint) startPart() *wire.Writer {
 }
 
 func (c *Checkpoint) entry() []byte {
-	w := c.startPart()
+	w := c.startPart(nil)
 	w.Long(c.offset)
 	c.Write(w)
 	codec.WriteTime(w, c.Time)

@@ -60,7 +60,7 @@ func (m *Market) take(arrivals []Arrival, reports []Report, v verdicts) {
 		}
 	}
 	for turns := range slices.Chunk(in.turns, lookahead) {
-		m.warmTurns(turns)
+		m.scoutTurns(turns)
 		for _, t := range turns {
 			r, a := in.event(t)
 			if r != nil {

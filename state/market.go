@@ -62,6 +62,7 @@ type Market struct {
 	freshTasks   []*task
 	due, doomed  []*task
 	leaving      []*worker
+	scout        scout
 	intake       intake
 
 	journal *journal // nil unless changes are tracked

@@ -46,6 +46,9 @@ func (m *Market) Assign(o *Outcome) error {
 	var assigned []*task
 	for i := range o.Decisions {
 		if d := &o.Decisions[i]; d.Type == schemas.Assigned {
+			if len(assigned)%lookahead == 0 {
+				m.scoutDecisions(o.Decisions[i:min(i+lookahead, len(o.Decisions))])
+			}
 			if len(assigned) == len(o.Terms) {
 				return fmt.Errorf("task %q is assigned without its terms", d.Task)
 			}

@@ -43,7 +43,7 @@ func (p *positions) catchUp() {
 	p.catchingUp.Lock()
 	defer p.catchingUp.Unlock()
 	for some := range slices.Chunk(p.moved, lookahead) {
-		warmEntries(some)
+		scoutEntries(some)
 		for _, w := range some {
 			p.place(w)
 		}

@@ -129,6 +129,12 @@ func (m *Market) Track() {
 	m.journal = &journal{others: map[string]struct{}{}, early: map[Source]*Arrival{}}
 }
 
+// Changed is about how many records Changes would pass.
+func (m *Market) Changed() int {
+	j := m.journal
+	return 1 + len(j.workers) + len(j.tasks) + len(j.others) + len(j.early)
+}
+
 // Changes passes to save each record that has changed since the last call or since Track,
 // with a nil value for one that is gone. However often a record changed, it is encoded once. The values are save's to keep.
 func (m *Market) Changes(save func(key string, value []byte)) {

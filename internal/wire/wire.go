@@ -148,7 +148,7 @@ func ReadList[T any](r *Reader, read func(*Reader) T) []T {
 	if n == 0 {
 		return nil
 	}
-	items := make([]T, 0, min(n, 1024))
+	items := make([]T, 0, min(n, 1<<14)) // a false count cannot claim much
 	for range n {
 		if items = append(items, read(r)); r.Err != nil {
 			return nil

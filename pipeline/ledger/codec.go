@@ -85,7 +85,7 @@ func DecodeOpen(encoded []byte) (*Open, error) {
 
 // Encode gives the bytes that are logged and hashed.
 func (c *Close) Encode() []byte {
-	w := &wire.Writer{}
+	w := &wire.Writer{Buf: make([]byte, 0, 256*(1+len(c.Decisions)))}
 	w.Int(formatVersion)
 	w.Long(c.Round)
 	writeHash(w, c.Open)

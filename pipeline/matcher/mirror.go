@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/muster-dispatch/muster/internal/wire"
@@ -19,6 +20,9 @@ const (
 	// Rounds that come closer together than saveEvery are saved as one, so a
 	// position that is superseded within it never reaches Redis.
 	saveEvery = time.Second
+	// When much changes, saves are spaced out to take a fortieth of the matcher's time, up to saveWithin.
+	restPerSave = 40
+	saveWithin  = 10 * time.Second
 	// retryAfter spaces out the attempts while Redis is away, since each copies the whole shard.
 	retryAfter = 5 * time.Second
 
@@ -104,7 +108,8 @@ func (r *mirror) sync(ctx context.Context, shard *state.Market, at ledger.Positi
 		return
 	}
 	change, drop, done := r.change(shard, at), r.foreign, make(chan error, 1)
-	r.stored, r.foreign, r.saving, r.nextAt = at.Round, false, done, now.Add(saveEvery)
+	rest := min(max(saveEvery, restPerSave*r.market.Clock.Now().Sub(now)), saveWithin)
+	r.stored, r.foreign, r.saving, r.nextAt = at.Round, false, done, now.Add(rest)
 	r.market.Clock.Go(func() { done <- r.save(context.WithoutCancel(ctx), change, drop) })
 }
 
@@ -148,6 +153,7 @@ func (r *mirror) idle(ctx context.Context) bool {
 
 func (r *mirror) change(shard *state.Market, at ledger.Position) store.Change {
 	c := store.Change{From: r.stored, To: at.Round, Fields: []store.Field{{Key: positionKey, Value: r.position(at)}}}
+	c.Fields = slices.Grow(c.Fields, shard.Changed())
 	if c.From > 0 {
 		shard.Changes(func(key string, value []byte) { c.Fields = append(c.Fields, store.Field{Key: key, Value: value}) })
 		return c

@@ -1,6 +1,7 @@
 package reconciler
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/base64"
@@ -107,10 +108,12 @@ func (x *outbox) copyRound(ctx context.Context) error {
 			return err
 		}
 	}
-	var records []stream.Record
+	records := make([]stream.Record, 0, len(c.Decisions))
+	var avro []byte
 	for i := range c.Decisions {
 		if d := &c.Decisions[i]; cmp.Or(cmp.Compare(d.Round, x.sent.Round), cmp.Compare(d.Seq, x.sent.Seq)) > 0 {
-			records = append(records, stream.Record{Key: []byte(cmp.Or(d.Task, d.Worker)), Value: d.AppendAvro(nil), Headers: m.Telemetry.DecisionHeaders(d)})
+			avro = d.AppendAvro(avro[:0])
+			records = append(records, stream.Record{Key: []byte(cmp.Or(d.Task, d.Worker)), Value: bytes.Clone(avro), Headers: m.Telemetry.DecisionHeaders(d)})
 		}
 	}
 	if len(records) > 0 {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
@@ -30,10 +31,13 @@ func (r *reconciler) hold(ctx context.Context, now model.Time, cut ledger.Cut) e
 		trace.Link(&t.Event, t.Traceparent)
 	}
 	o := &ledger.Open{
-		Time: now, Settings: r.settings, Cut: cut, Gaps: r.events.Gaps, Events: r.events.Hash,
+		Time: now, Settings: r.settings, Cut: cut, Gaps: r.events.Gaps,
 		Checkpoint: r.checkpoints.hashAfter(r.whole.Round()), ProposalsFrom: r.proposals.Offset(),
 	}
+	var hashing sync.WaitGroup
+	hashing.Go(func() { o.Events = r.events.Hash() })
 	o.Opening = r.whole.Begin(now, &r.settings, r.events.Arrivals, r.events.Reports...)
+	hashing.Wait()
 	r.events.Release()
 
 	trace.Phase(telemetry.Log)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/segmentio/kafka-go"
@@ -17,6 +18,8 @@ import (
 )
 
 const requestBytes = 8 << 20 // a produce request takes no more batches once it has this much
+
+var batchRoom = sync.Pool{New: func() any { return new([]byte) }}
 
 // queue holds what is still to be written to one partition.
 type queue struct {
@@ -78,14 +81,16 @@ func (k *Kafka) writePass(ctx context.Context, topic string, queues []*queue) er
 
 func (k *Kafka) produce(ctx context.Context, topic string, queues []*queue) error {
 	var partitions []rawproduce.RequestPartition
+	var batches []*[]byte
 	inFlight := make(map[int32]*queue, len(queues))
 	now := time.Now().UnixMilli()
 	for i, size := 0, 0; i < len(queues) && size < requestBytes; i++ {
 		q := queues[i]
 		q.sent, q.sentBytes = fitting(q.records, q.limit)
-		batch := encodeBatch(q.records[:q.sent], q.sentBytes, now)
+		batch := batchRoom.Get().(*[]byte)
+		*batch, batches = encodeBatch(*batch, q.records[:q.sent], q.sentBytes, now), append(batches, batch)
 		partitions = append(partitions, rawproduce.RequestPartition{
-			Partition: int32(q.partition), RecordSet: protocol.RawRecordSet{Reader: bytes.NewReader(batch)},
+			Partition: int32(q.partition), RecordSet: protocol.RawRecordSet{Reader: bytes.NewReader(*batch)},
 		})
 		inFlight[int32(q.partition)] = q
 		size += q.sentBytes
@@ -95,7 +100,10 @@ func (k *Kafka) produce(ctx context.Context, topic string, queues []*queue) erro
 		Topics: []rawproduce.RequestTopic{{Topic: topic, Partitions: partitions}},
 	}, requestTimeout)
 	if err != nil {
-		return err
+		return err // the transport may still be reading the batches
+	}
+	for _, batch := range batches {
+		batchRoom.Put(batch)
 	}
 	for _, answered := range response.Topics {
 		for _, answer := range answered.Partitions {

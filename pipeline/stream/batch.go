@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"math/bits"
+	"slices"
 )
 
 // Kafka's record batch, format 2: where each field of the header starts.
@@ -53,9 +54,9 @@ func fitting(records []*Record, limit int) (n, size int) {
 	return len(records), size
 }
 
-// encodeBatch gives a batch of size bytes, behind that size as a produce request has it.
-func encodeBatch(records []*Record, size int, unixMilli int64) []byte {
-	framed := make([]byte, 4+batchHeadBytes, 4+size)
+// encodeBatch gives a batch of size bytes, behind that size as a produce request has it. It may use room's storage.
+func encodeBatch(room []byte, records []*Record, size int, unixMilli int64) []byte {
+	framed := append(slices.Grow(room[:0], 4+size), make([]byte, 4+batchHeadBytes)...)
 	for i, r := range records {
 		framed = binary.AppendVarint(framed, int64(bodySize(r, i)))
 		framed = append(framed, 0, 0) // no attributes, and the batch's time

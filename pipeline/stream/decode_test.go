@@ -18,7 +18,7 @@ func batchAt(offset int64, change func([]byte) []byte, values ...string) []byte 
 		records = append(records, &Record{Value: []byte(value), Headers: []Header{{Key: "h", Value: []byte("x")}}})
 	}
 	_, size := fitting(records, batchBytes)
-	b := encodeBatch(records, size, 1)[4:]
+	b := encodeBatch(nil, records, size, 1)[4:]
 	if change != nil {
 		b = change(b)
 	}

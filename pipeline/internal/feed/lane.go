@@ -82,9 +82,15 @@ type fifo[T any] struct {
 	head int
 }
 
-func (q *fifo[T]) items() []T  { return q.all[q.head:] }
-func (q *fifo[T]) len() int    { return len(q.all) - q.head }
-func (q *fifo[T]) push(item T) { q.all = append(q.all, item) }
+func (q *fifo[T]) items() []T { return q.all[q.head:] }
+func (q *fifo[T]) len() int   { return len(q.all) - q.head }
+
+func (q *fifo[T]) push(item T) {
+	if len(q.all) == cap(q.all) {
+		q.all, q.head = append(make([]T, 0, 2*q.len()+16), q.items()...), 0
+	}
+	q.all = append(q.all, item)
+}
 
 // search counts the items before the first that is beyond.
 func (q *fifo[T]) search(beyond func(*T) bool) int {

@@ -21,7 +21,8 @@ type Events struct {
 	Reports  []state.Report  // the worker events, unless they are for a reader
 	Traces   []Trace
 	Gaps     []ledger.Gap
-	Hash     ledger.Hash // unless they are for a shard
+
+	encoded []encodedEvent // unless they are for a shard
 }
 
 // Trace is the trace context that came with an event.
@@ -31,6 +32,21 @@ type Trace struct {
 	source      state.Source
 }
 
+type encodedEvent struct {
+	source state.Source
+	event  []byte
+}
+
+// Hash computes ledger.Open.Events. It may run beside whoever reads the events.
+func (e *Events) Hash() ledger.Hash {
+	var hasher ledger.EventHasher
+	for _, each := range e.encoded {
+		_, avro := codec.SplitEvent(&wire.Reader{Buf: each.event})
+		hasher.Add(each.source, avro)
+	}
+	return hasher.Sum()
+}
+
 // Len counts the events.
 func (e *Events) Len() int { return len(e.Arrivals) + len(e.Reports) }
 
@@ -38,7 +54,8 @@ func (e *Events) Len() int { return len(e.Arrivals) + len(e.Reports) }
 func (e *Events) Release() {
 	clear(e.Arrivals)
 	clear(e.Reports)
-	*e = Events{Arrivals: e.Arrivals[:0], Reports: e.Reports[:0]}
+	clear(e.encoded)
+	*e = Events{Arrivals: e.Arrivals[:0], Reports: e.Reports[:0], encoded: e.encoded[:0]}
 }
 
 // ReadAhead fetches and decodes about as many events as the last round took, if they have come.
@@ -66,7 +83,6 @@ func (f *Feed) ReadAhead(ctx context.Context) error {
 // Take gives the events between the last cut and this one, leaving out any in the gaps. It reuses the memory of events.
 func (f *Feed) Take(ctx context.Context, cut ledger.Cut, gaps []ledger.Gap, events *Events) error {
 	events.Release()
-	var hasher ledger.EventHasher
 	for p, to := range cut {
 		for f.lane(p).covered < to {
 			if err := f.extend(ctx, p); err != nil {
@@ -90,8 +106,7 @@ func (f *Feed) Take(ctx context.Context, cut ledger.Cut, gaps []ledger.Gap, even
 				continue
 			}
 			if f.use != ForShard {
-				_, avro := codec.SplitEvent(&wire.Reader{Buf: e.event})
-				hasher.Add(source, avro)
+				events.encoded = append(events.encoded, encodedEvent{source, e.event})
 			}
 			events.noteGap(expected, source)
 			expected = source + 1
@@ -101,7 +116,6 @@ func (f *Feed) Take(ctx context.Context, cut ledger.Cut, gaps []ledger.Gap, even
 		l.queue.drop(n)
 		l.taken, l.lastTake = to, n
 	}
-	events.Hash = hasher.Sum()
 	return nil
 }
 
@@ -114,7 +128,7 @@ func (e *Events) noteGap(from, to state.Source) {
 // TakeLogged takes the whole market's events for a logged round, and checks that they are the ones that it consumed.
 func (f *Feed) TakeLogged(ctx context.Context, o *ledger.Open, events *Events) error {
 	err := f.Take(ctx, o.Cut, o.Gaps, events)
-	if err == nil && events.Hash != o.Events {
+	if err == nil && events.Hash() != o.Events {
 		err = fmt.Errorf("the events on %s are not those that it consumed (it had %d, and there are %d)%s",
 			f.market.Topics.Arrivals, o.Counts.Events, events.Len(), f.RegistryHint())
 	}
