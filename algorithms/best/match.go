@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/muster-dispatch/muster/algorithms/best/internal/packing"
-	"github.com/muster-dispatch/muster/algorithms/best/internal/parallel"
+	"github.com/muster-dispatch/muster/algorithms/internal/parallel"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 

@@ -23,8 +23,8 @@ func unmetDetail(ids []string) string {
 	return "its prerequisites " + list(ids, "and") + " were not assigned"
 }
 
-func reachDetail(declined int) string {
-	if declined > 0 {
+func reachDetail(declined bool) string {
+	if declined {
 		return "every worker in reach had declined it"
 	}
 	return "it was outside every worker's radius"
@@ -77,15 +77,20 @@ func (q *inquiry) lateDetail() string {
 		return "its start_by had passed before a round could assign it"
 	}
 	var causes []string
+	counts, more := q.hindrances()
 	for o := absent; o < obstacles; o++ {
-		if n := q.hindered[o]; n > 0 {
+		if n := counts[o]; n > 0 {
 			causes = append(causes, fmt.Sprint(n, " ", obstacleText[o]))
 		}
 	}
 	if len(causes) == 0 {
 		return "the workers with its skills were never available to start together"
 	}
-	return "of the workers who might have done it, " + strings.Join(causes, "; ")
+	workers := "workers"
+	if more {
+		workers = fmt.Sprint(mostCounted, " nearest workers")
+	}
+	return "of the " + workers + " who might have done it, " + strings.Join(causes, "; ")
 }
 
 func budgetDetail(t *model.Task, c cover.Result) string {

@@ -11,6 +11,8 @@
 package diagnose
 
 import (
+	"github.com/muster-dispatch/muster/algorithms/internal/locality"
+	"github.com/muster-dispatch/muster/algorithms/internal/parallel"
 	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/schemas"
 )
@@ -33,29 +35,36 @@ const MaxDetailBytes = 400
 //   - over_budget: every such crew cost more than the budget;
 //   - workers_busy: every crew within the budget needed a worker who had other tasks;
 //   - not_chosen: free workers could have done it, and the algorithm passed it over.
-//
-// It takes one pass over the workers in reach, and for a crew of several at times a few more.
-func Task(r *model.Round, t *model.Task) Finding {
-	q := open(r, t)
-	defer q.close()
-	return q.finding()
+func Task(r *model.Round, t *model.Task) Finding { return summon(r, t).finding(t) }
+
+// Tasks is Task for each of many tasks, on all cores. Where Task takes a few passes over the
+// workers in reach, this looks at little more than those who could have come.
+func Tasks(r *model.Round, tasks []*model.Task) []Finding { return summon(r, tasks...).findings(tasks) }
+
+func (s *witnesses) findings(tasks []*model.Task) []Finding {
+	findings := make([]Finding, len(tasks))
+	order := locality.Order(len(tasks), func(i int) model.Point { return tasks[i].At })
+	parallel.For(len(tasks), 16, func(from, to int) {
+		for _, i := range order[from:to] {
+			findings[i] = s.finding(tasks[i])
+		}
+	})
+	return findings
 }
 
-func (q *inquiry) finding() Finding {
+func (s *witnesses) finding(t *model.Task) Finding {
+	q := s.open(t)
+	defer q.close()
 	if len(q.unmet) > 0 {
 		return Finding{schemas.ReasonPrerequisiteUnmet, unmetDetail(q.unmet)}
 	}
-	for w := range q.round.WorkersSeen(q.task) {
-		if q.hear(w) {
-			return notChosen
-		}
+	if anyone, declined := q.anyInReach(); !anyone {
+		return Finding{schemas.ReasonNoWorkerInReach, reachDetail(declined)}
 	}
-	switch budget := q.task.Budget; {
-	case q.inReach == 0:
-		return Finding{schemas.ReasonNoWorkerInReach, reachDetail(q.declined)}
-	case q.gap.Len() > 0:
-		return Finding{schemas.ReasonMissingSkill, missingDetail(q.task, q.gap.Open())}
-	case q.anyFree && affordable(q.freeCrew(budget), budget):
+	if missing := q.missing(); len(missing) > 0 {
+		return Finding{schemas.ReasonMissingSkill, missingDetail(t, missing)}
+	}
+	if q.hasFreeCrew() {
 		return notChosen
 	}
 	return q.withoutFreeCrew()

@@ -1,9 +1,7 @@
 package diagnose
 
 import (
-	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/muster-dispatch/muster/algorithms/internal/cover"
 	"github.com/muster-dispatch/muster/algorithms/model"
@@ -43,30 +41,27 @@ type Crew struct {
 	Exact      bool        // none is cheaper; false if the search ran out of work, as it may past 12 skills
 }
 
-// Explain is Task with the facts. It always visits every worker in reach, twice.
+// Explain is Task with the facts. It always visits every worker in reach.
 func Explain(r *model.Round, t *model.Task) Story {
-	story := Story{Finding: Task(r, t)}
-	q := open(r, t)
+	q := summon(r, t).open(t)
 	defer q.close()
-	type nearby struct {
-		worker *model.Worker
-		km     float64
-	}
-	var useful []nearby
+	story := Story{Finding: q.finding(t), Unmet: q.unmet, Missing: labels(t, q.missing())}
 	for w := range r.WorkersSeen(t) {
-		q.hear(w)
-		if needs, _ := contribution(w, t); (needs > 0 || len(t.Needs) == 0) && !t.DeclinedBy(w) {
-			useful = append(useful, nearby{w, w.Origin.Km(t.At)})
+		if t.DeclinedBy(w) {
+			story.Declined++
+		} else {
+			story.InReach++
 		}
 	}
-	slices.SortFunc(useful, func(a, b nearby) int {
-		return cmp.Or(cmp.Compare(a.km, b.km), strings.Compare(a.worker.ID, b.worker.ID))
-	})
-	for _, n := range useful[:min(len(useful), MaxSightings)] {
-		story.Nearest = append(story.Nearest, q.sight(n.worker, cover.NewGap(t).Fill(n.worker)))
+	for w := range q.nearest(t, inReach) {
+		if len(story.Nearest) == MaxSightings {
+			break
+		}
+		if q.useful(w) {
+			story.Nearest = append(story.Nearest, q.sight(w, cover.NewGap(t).Fill(w)))
+		}
 	}
-	story.Unmet, story.InReach, story.Declined = q.unmet, q.inReach, q.declined
-	story.Missing, story.Cheapest = labels(t, q.gap.Open()), q.crew(q.ableCrew(theCheapest))
+	story.Cheapest = q.crew(q.ableCrew(theCheapest))
 	return story
 }
 
@@ -74,15 +69,12 @@ func Explain(r *model.Round, t *model.Task) Story {
 // instant, leaving out the given ones, or nil if there is none. The crew may be
 // over the budget. The task may be pending or assigned.
 func NextBest(r *model.Round, t *model.Task, without []string) *Crew {
-	q := open(r, t)
+	q := summon(r, t).open(t)
 	defer q.close()
 	q.life = cover.Span{From: r.Now, To: r.Now}
-	for w := range r.WorkersSeen(t) {
-		if !slices.Contains(without, w.ID) {
-			q.hear(w)
-		}
-	}
-	return q.crew(q.freeCrew(theCheapest))
+	q.heard = slices.AppendSeq(q.heard[:0], q.all(t, inReach, t.Mask))
+	q.heard = slices.DeleteFunc(q.heard, func(w *model.Worker) bool { return slices.Contains(without, w.ID) })
+	return q.crew(q.together(q.asItWas, theCheapest))
 }
 
 func (q *inquiry) crew(c cover.Result) *Crew {
@@ -97,7 +89,7 @@ func (q *inquiry) crew(c cover.Result) *Crew {
 }
 
 func (q *inquiry) sight(w *model.Worker, needs []int) Sighting {
-	able, free := q.judge(w)
+	able, free := q.hadItBeenFree(w, q.life), q.asItWas(w, q.life)
 	if able.obstacle == none && (free.obstacle != none || free.Cost > able.Cost) {
 		able.obstacle = occupied
 	}

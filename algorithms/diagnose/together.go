@@ -1,9 +1,6 @@
 package diagnose
 
 import (
-	"iter"
-	"slices"
-
 	"github.com/muster-dispatch/muster/algorithms/internal/cover"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
@@ -19,31 +16,22 @@ const maxSplits = 8
 // it has got worse, the rounds before that one and the rest are searched apart.
 type search struct {
 	*inquiry
-	solver *cover.Solver
 	trip   func(w *model.Worker, rounds cover.Span) trip
 	enough model.Money
 	splits int
 	best   cover.Result
 }
 
-// freeCrew gives the cheapest crew of free workers among those heard, or any that costs at most enough.
-func (q *inquiry) freeCrew(enough model.Money) cover.Result {
-	return search{inquiry: q, solver: &q.free, trip: q.asItWas, enough: enough}.run()
-}
-
-// ableCrew is freeCrew as if no worker had held another task.
-func (q *inquiry) ableCrew(enough model.Money) cover.Result {
-	return search{inquiry: q, solver: &q.able, trip: q.hadItBeenFree, enough: enough}.run()
-}
-
-func (s search) run() cover.Result {
-	s.best.Exact = true
-	s.within(s.life)
+// together gives the cheapest crew among the workers heard, or any that costs at most enough.
+func (q *inquiry) together(trip func(*model.Worker, cover.Span) trip, enough model.Money) cover.Result {
+	s := search{inquiry: q, trip: trip, enough: enough, best: cover.Result{Exact: true}}
+	s.within(q.life)
 	return s.best
 }
 
-// within searches the rounds for which the solver is loaded.
+// within searches some rounds.
 func (s *search) within(rounds cover.Span) {
+	s.load(s.heard, rounds)
 	c := s.solver.Within(s.enough)
 	s.best.Exact = s.best.Exact && c.Exact
 	if c.Crew == nil || s.best.Crew != nil && c.Cost >= s.best.Cost {
@@ -57,7 +45,7 @@ func (s *search) within(rounds cover.Span) {
 	}
 	then := c
 	if first < last {
-		s.load(slices.Values(members), cover.Span{From: last, To: last})
+		s.load(members, cover.Span{From: last, To: last})
 		then = s.solver.Within(s.enough)
 	}
 	if then.Crew != nil && (s.best.Crew == nil || then.Cost < s.best.Cost) {
@@ -72,15 +60,14 @@ func (s *search) within(rounds cover.Span) {
 			s.best.Exact = false
 			return
 		}
-		s.load(s.round.WorkersSeen(s.task), part)
 		s.within(part)
 	}
 }
 
-func (s *search) load(workers iter.Seq[*model.Worker], rounds cover.Span) {
+func (s *search) load(workers []*model.Worker, rounds cover.Span) {
 	s.solver.Reset(s.task)
-	for w := range workers {
-		if trip := s.trip(w, rounds); trip.obstacle == none && !s.task.DeclinedBy(w) {
+	for _, w := range workers {
+		if trip := s.trip(w, rounds); trip.obstacle == none {
 			s.solver.Add(trip.Candidate)
 		}
 	}

@@ -50,18 +50,6 @@ func (q *inquiry) met(w *model.Worker) model.Time {
 // wasBusy reports whether the worker has held a stop since it met the task.
 func (q *inquiry) wasBusy(w *model.Worker) bool { return len(w.Stops) > 0 || w.IdleSince > q.met(w) }
 
-// judge gives both of a worker's trips, over the task's life.
-func (q *inquiry) judge(w *model.Worker) (able, free trip) {
-	if q.tooFar(w) {
-		return trip{obstacle: startBy}, trip{obstacle: startBy}
-	}
-	free = q.asItWas(w, q.life)
-	if !q.wasBusy(w) {
-		return free, free
-	}
-	return better(q.instead(w, q.life), free), free
-}
-
 // tooFar reports, with no square root, that a worker who was present could not
 // have arrived by start_by from anywhere that it may have been. In a wide market most are.
 func (q *inquiry) tooFar(w *model.Worker) bool {
@@ -69,14 +57,22 @@ func (q *inquiry) tooFar(w *model.Worker) bool {
 	if t.StartBy == model.Never || met > min(q.life.To, w.LeavesAt) {
 		return false
 	}
-	km := float64(t.StartBy-min(met, w.Since)+model.SlackMs) * w.SpeedKmh * (1 / 3_599_000.0)
+	km := rangeKm(w, t.StartBy-min(met, w.Since))
 	return min(w.From.Chord2(t.At), w.Origin.Chord2(t.At)) > km*km
+}
+
+// rangeKm is a little more than a worker covers in a time.
+func rangeKm(w *model.Worker, ms model.Time) float64 {
+	return max(0, float64(ms)+float64(model.SlackMs)) * w.SpeedKmh * (1 / 3_599_000.0)
 }
 
 // asItWas is the trip on which some round could have sent a worker, after the stops that it had.
 func (q *inquiry) asItWas(w *model.Worker, rounds cover.Span) trip {
 	if len(w.Stops) >= w.MaxTasks {
 		return trip{obstacle: occupied}
+	}
+	if q.tooFar(w) {
+		return trip{obstacle: startBy}
 	}
 	if w.IdleSince > rounds.From {
 		rounds.From = q.nextRound(w.IdleSince)
@@ -85,17 +81,25 @@ func (q *inquiry) asItWas(w *model.Worker, rounds cover.Span) trip {
 		then := w.PositionAt(rounds.From)
 		return q.try(w, departure{then.At, then.TravelKm, rounds.From}, rounds)
 	}
+	return q.try(w, afterStops(w), rounds)
+}
+
+// afterStops is where and when a worker's plan leaves it.
+func afterStops(w *model.Worker) departure {
 	from := departure{at: w.From, travelKm: w.TravelKm}
 	for _, stop := range w.Stops {
 		from = departure{stop.At, from.travelKm - from.at.Km(stop.At), stop.End}
 	}
-	return q.try(w, from, rounds)
+	return from
 }
 
 // hadItBeenFree is the trip that a worker could have made had it held no other task.
 func (q *inquiry) hadItBeenFree(w *model.Worker, rounds cover.Span) trip {
 	if !q.wasBusy(w) {
 		return q.asItWas(w, rounds)
+	}
+	if q.tooFar(w) {
+		return trip{obstacle: startBy}
 	}
 	return better(q.instead(w, rounds), q.asItWas(w, rounds))
 }

@@ -22,11 +22,10 @@ func (c *closing) expire(cycles [][]*model.Task) {
 		}
 	}
 	board := c.market.Problem()
-	for _, t := range c.market.Due() {
-		if !inCycle[t] {
-			reason, detail := c.explain(board, t)
-			c.addExpired(t, reason, detail)
-		}
+	due := slices.DeleteFunc(slices.Clone(c.market.Due()), func(t *model.Task) bool { return inCycle[t] })
+	for i, f := range diagnose.Tasks(board, due) {
+		reason, detail := c.explain(board, due[i], f)
+		c.addExpired(due[i], reason, detail)
 	}
 	if len(cycles) > 0 {
 		slices.SortFunc(c.Decisions[first:], func(a, b schemas.Decision) int { return strings.Compare(a.Task, b.Task) })
@@ -39,8 +38,7 @@ func (c *closing) addExpired(t *model.Task, reason schemas.Reason, detail string
 	})
 }
 
-func (c *closing) explain(board *model.Round, t *model.Task) (schemas.Reason, string) {
-	f := diagnose.Task(board, t)
+func (c *closing) explain(board *model.Round, t *model.Task, f diagnose.Finding) (schemas.Reason, string) {
 	if c.algorithm.LeavesAlone != nil {
 		if why := c.algorithm.LeavesAlone(t, board.Settings); why != "" {
 			c.LeftAlone = append(c.LeftAlone, why)

@@ -47,6 +47,7 @@ type Solver struct {
 	solves    int
 	shortlist shortlist
 	programme programme
+	squeeze   squeeze
 }
 
 // skill is one of the task's distinct skills.
@@ -176,6 +177,9 @@ func (s *Solver) solve(enough model.Money) cover {
 	}
 	if enough >= 0 {
 		if c := s.greedy(); c.seats != nil && c.cost <= enough {
+			return c
+		}
+		if c := s.squeezed(); c.exact || c.seats != nil && c.cost <= enough {
 			return c
 		}
 	}

@@ -2,6 +2,7 @@ package cover
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -129,6 +130,9 @@ func TestCheapestEqualsBruteForce(t *testing.T) {
 		if !got.Exact || got.Cost != least || len(got.Crew) != members {
 			t.Fatalf("seed %d: got %+v, want %d members for %d", seed, got, members, least)
 		}
+		if anyhow := s.Within(math.MaxInt64); (anyhow.Crew == nil) != (members == 0) {
+			t.Fatalf("seed %d: any crew at all gave %+v, and the cheapest has %d members", seed, anyhow, members)
+		}
 		if members == 0 {
 			continue
 		}
@@ -182,6 +186,22 @@ func TestManySkills(t *testing.T) {
 				t.Errorf("valid: %v; cost %d, stated %d; exact: %v", ok, cost, got.Cost, got.Exact)
 			}
 		})
+	}
+}
+
+func TestATightCrewOfManySkillsIsFoundOrRuledOut(t *testing.T) {
+	found := map[bool]int{}
+	for seed := range uint64(40) {
+		rng := rand.New(rand.NewPCG(seed, 5))
+		in := instance{taskNeeding(3, rng.Perm(ExactSkills)...), workforce(rng, 25, 24, 8)}
+		want, got := in.load(new(Solver)).Cheapest(), in.load(new(Solver)).Within(math.MaxInt64)
+		_, valid := in.price(got.Crew)
+		if found[valid]++; !want.Exact || valid != (want.Crew != nil) || !valid && !got.Exact {
+			t.Fatalf("seed %d: got %+v, and the cheapest is %+v", seed, got, want)
+		}
+	}
+	if found[true] < 5 || found[false] < 5 {
+		t.Errorf("crews found: %v", found)
 	}
 }
 

@@ -9,6 +9,13 @@ type Queue[T any] struct{ heap ordered[T] }
 // New starts an empty queue, ordered as slices.SortFunc would order it.
 func New[T any](compare func(a, b T) int) *Queue[T] { return &Queue[T]{ordered[T]{compare: compare}} }
 
+// Of starts a queue with some values, in linear time. It keeps the slice.
+func Of[T any](values []T, compare func(a, b T) int) *Queue[T] {
+	q := &Queue[T]{ordered[T]{values, compare}}
+	heap.Init(&q.heap)
+	return q
+}
+
 // Len counts the values.
 func (q *Queue[T]) Len() int { return q.heap.Len() }
 

@@ -19,7 +19,7 @@ import (
 	"sync/atomic"
 
 	"github.com/muster-dispatch/muster/algorithms/best/internal/cover"
-	"github.com/muster-dispatch/muster/algorithms/best/internal/parallel"
+	"github.com/muster-dispatch/muster/algorithms/internal/parallel"
 )
 
 var inf = math.Inf(1)
