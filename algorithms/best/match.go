@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/muster-dispatch/muster/algorithms/best/internal/packing"
+	"github.com/muster-dispatch/muster/algorithms/internal/locality"
 	"github.com/muster-dispatch/muster/algorithms/internal/parallel"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
@@ -41,7 +42,7 @@ func (s *solver) match(tasks []*model.Task) (bound float64, unsure []*model.Task
 
 // glance solves the tasks greedily, from a few candidates each.
 func (s *solver) glance(tasks []*model.Task) *problem {
-	p := &problem{entries: s.entries(tasks)}
+	p := &problem{entries: s.entries(locality.Tasks(tasks))}
 	p.listings = make([]listing, len(p.entries))
 	s.surveyWithin(surveyPerTask*len(p.entries) + surveyLeast)
 	s.list(p, func(t *model.Task) reach {

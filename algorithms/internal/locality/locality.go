@@ -55,6 +55,15 @@ func Tasks(tasks []*model.Task) []*model.Task {
 	return sorted
 }
 
+// Draw picks an index below n from a window, Few wide, that has gone round them all so many laps.
+// Random draws from a list in Order then stay near each other for a while. below gives a random number under a bound.
+func Draw(n int, laps float64, below func(int) int) int {
+	if n <= Few {
+		return below(n)
+	}
+	return (int(laps*float64(n)) + below(Few)) % n
+}
+
 // spread puts two zeros after each of a cell's bits.
 func spread(v uint64) uint64 {
 	v = (v | v<<16) & 0x0000_ff00_00ff

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/muster-dispatch/muster/algorithms/best/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/internal/locality"
 )
 
 // The budget of work for each task, at effort 1.
@@ -16,6 +17,7 @@ const (
 // The search. Amounts of money are shares of a typical task's utility.
 const (
 	searchFew   = 5    // candidates shortlisted for each skill
+	searchLaps  = 32   // times that the search goes round a large problem, if it spends its whole budget
 	firstLoss   = 0.02 // the most that a move may lose, at the start
 	pathShare   = 0.5  // of moves that are augmenting paths; the rest are ejection chains
 	staleMoves  = 10   // for each crew: so many moves with no gain end the search
@@ -65,11 +67,12 @@ func (s *Solver) wander() {
 	peak, stale := s.total, 0
 	for spent := int64(0); spent < budget && stale < staleMoves*s.size() && !s.goodEnough(); spent = s.work() - start {
 		s.finder.Work += 2
-		i := s.alive[s.rng.IntN(len(s.alive))]
+		done := float64(spent) / float64(budget)
+		i := s.alive[locality.Draw(len(s.alive), searchLaps*done, s.rng.IntN)]
 		if s.rng.Float64() >= s.discontent(i)+leastChance {
 			continue
 		}
-		s.move(i, firstLoss*s.scale*(1-float64(spent)/float64(budget))*s.rng.Float64())
+		s.move(i, firstLoss*s.scale*(1-done)*s.rng.Float64())
 		if stale++; s.total > peak {
 			peak, stale = s.total, 0
 		}

@@ -1,5 +1,10 @@
 package routes
 
+import "github.com/muster-dispatch/muster/algorithms/internal/locality"
+
+// stretchLaps is how many times each stretch of a large search goes round its seeds.
+const stretchLaps = 2
+
 // annealing is a run of ruin and recreate over a search's solution.
 type annealing struct {
 	*search
@@ -40,7 +45,7 @@ func (a *annealing) run(from, to float64) {
 	for done := 0.0; done < work; done = float64(a.search.work - began) {
 		left := 1 - from - float64((to-from)*done/work)
 		a.steer(left)
-		a.step(float64(a.heat * left * left))
+		a.step(a.seeds[locality.Draw(len(a.seeds), stretchLaps*done/work, a.random.below)], float64(a.heat*left*left))
 	}
 }
 
@@ -48,9 +53,8 @@ func (a *annealing) steer(left float64) {
 	a.prices.km = leastPerKm + float64(a.steerKm*left)
 }
 
-// step ruins and recreates the solution around a random job.
-func (a *annealing) step(heat float64) {
-	seed := a.seeds[a.random.below(len(a.seeds))]
+// step ruins and recreates the solution around a job.
+func (a *annealing) step(seed int32, heat float64) {
 	a.search.work += 20
 	a.lifted, a.broken = a.lifted[:0], false
 	a.ruinStrings(seed)

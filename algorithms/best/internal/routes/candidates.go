@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"math/bits"
 	"slices"
+	"sync"
 
 	"github.com/muster-dispatch/muster/algorithms/draft"
+	"github.com/muster-dispatch/muster/algorithms/internal/parallel"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
@@ -44,11 +46,11 @@ func (p *problem) fee(c *candidate, given needs) (sum model.Money) {
 func (n needs) first() int { return bits.TrailingZeros64(uint64(n)) }
 func (n needs) count() int { return bits.OnesCount64(uint64(n)) }
 
-// scout finds the candidates of jobs.
+// scout finds the prospects of jobs. It only reads the problem, so each goroutine may have one.
 type scout struct {
 	*problem
-	draft     *draft.Draft
-	listed    []worker // every open worker, once one job has needed them
+	few       bool            // the open workers are few enough to go through
+	listed    func() []worker // gives them all
 	draws     random
 	prospects []prospect
 }
@@ -62,31 +64,55 @@ type prospect struct {
 	draw   uint64 // breaks ties, so that jobs at one spot do not all want the same workers
 }
 
-// findCandidates gives each free job the workers most likely to serve it.
+// findCandidates gives each free job the workers most likely to serve it. It ranks
+// the prospects of a batch of jobs on all cores, and then adds their workers in order.
 func (p *problem) findCandidates(d *draft.Draft) {
-	s := scout{problem: p, draft: d}
+	const batch, chunk = 256, 8
 	_, open := p.round.Counts()
-	few := open <= min(listedWorkers, 256+64*len(p.free))
-	for _, id := range p.free {
-		s.prospects, s.draws = s.prospects[:0], random(mix(uint64(id)))
-		if j := &p.jobs[id]; j.earliest <= j.latest && (few || !s.lookNearby(j)) {
-			s.lookThroughList(j)
+	first := scout{problem: p, few: open <= min(listedWorkers, 256+64*len(p.free)), listed: sync.OnceValue(p.setOutAll)}
+	ranked := make([][]prospect, min(batch, len(p.free)))
+	for ids := range slices.Chunk(p.free, batch) {
+		parallel.For(len(ids), chunk, func(from, to int) {
+			s := first
+			for i := from; i < to; i++ {
+				ranked[i] = s.rank(ranked[i][:0], ids[i])
+			}
+		})
+		for i, id := range ids {
+			p.choose(id, ranked[i], d)
 		}
-		s.choose(id)
 	}
+}
+
+func (p *problem) setOutAll() []worker {
+	all := make([]worker, len(p.round.Workers()))
+	for i, w := range p.round.Workers() {
+		all[i] = setOut(w, p.round.Now)
+	}
+	return all
+}
+
+// rank lists a job's prospects, best first, in the memory of room.
+func (s *scout) rank(room []prospect, id int32) []prospect {
+	s.prospects, s.draws = room, random(mix(uint64(id)))
+	if j := &s.jobs[id]; j.earliest <= j.latest && (s.few || !s.lookNearby(j)) {
+		s.lookThroughList(j)
+	}
+	slices.SortFunc(s.prospects, func(a, b prospect) int {
+		if a.rank != b.rank {
+			return cmp.Compare(a.rank, b.rank)
+		}
+		return cmp.Compare(a.draw, b.draw)
+	})
+	return s.prospects
 }
 
 // lookThroughList tries the open workers in turn, from a random one.
 func (s *scout) lookThroughList(j *job) {
-	if s.listed == nil {
-		s.listed = make([]worker, len(s.round.Workers()))
-		for i, w := range s.round.Workers() {
-			s.listed[i] = setOut(w, s.round.Now)
-		}
-	}
+	listed := s.listed()
 	s.prospects = s.prospects[:0]
-	first, enough := s.draws.below(len(s.listed)), prospectsPerNeed*(1+len(j.Needs))
-	for _, part := range [2][]worker{s.listed[first:], s.listed[:first]} {
+	first, enough := s.draws.below(len(listed)), prospectsPerNeed*(1+len(j.Needs))
+	for _, part := range [2][]worker{listed[first:], listed[:first]} {
 		for i := 0; i < len(part) && len(s.prospects) < enough; i++ {
 			w := &part[i]
 			if (w.Mask&j.Mask != 0 || len(w.Preferences) > 0) && w.inTime(j) && w.Reaches(j.Task) && !j.DeclinedBy(w.Worker) {
@@ -155,22 +181,16 @@ func (w *worker) leastDetourKm(at model.Point) float64 {
 }
 
 // choose keeps the best prospects for each need.
-func (s *scout) choose(id int32) {
-	slices.SortFunc(s.prospects, func(a, b prospect) int {
-		if a.rank != b.rank {
-			return cmp.Compare(a.rank, b.rank)
-		}
-		return cmp.Compare(a.draw, b.draw)
-	})
+func (p *problem) choose(id int32, ranked []prospect, d *draft.Draft) {
 	var kept [maxNeeds]int
-	open, spare := s.jobs[id].all, perNeed
-	for _, c := range s.prospects {
-		if c.covers&open == 0 && (spare == 0 || c.liking <= 0 && s.jobs[id].all != 0) {
+	open, spare := p.jobs[id].all, perNeed
+	for _, c := range ranked {
+		if c.covers&open == 0 && (spare == 0 || c.liking <= 0 && p.jobs[id].all != 0) {
 			continue
 		}
-		w, known := s.workerOf[c.worker]
+		w, known := p.workerOf[c.worker]
 		if !known {
-			w = s.addWorker(c.worker, s.draft.Late(c.worker))
+			w = p.addWorker(c.worker, d.Late(c.worker))
 		}
 		if w == none {
 			continue
@@ -183,14 +203,14 @@ func (s *scout) choose(id int32) {
 				open &^= rest & -rest
 			}
 		}
-		s.addCandidate(id, w)
+		p.addCandidate(id, w, c.liking)
 	}
 }
 
-// addCandidate makes a worker a candidate of a job, unless it is one.
-func (p *problem) addCandidate(id, worker int32) {
+// addCandidate makes a worker a candidate of a job.
+func (p *problem) addCandidate(id, worker int32, liking float64) {
 	j, w := &p.jobs[id], &p.workers[worker]
-	c := candidate{worker: worker, fees: none, liking: float64(w.Satisfaction(j.Task))}
+	c := candidate{worker: worker, fees: none, liking: liking}
 	for i := range j.Needs {
 		fee, has := w.Fee(j.Needs[i].Skill)
 		if !has {

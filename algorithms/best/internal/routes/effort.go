@@ -1,5 +1,11 @@
 package routes
 
+import (
+	"slices"
+
+	"github.com/muster-dispatch/muster/algorithms/internal/locality"
+)
+
 // A unit of work is about one test of a position.
 const (
 	// workPerPair is the work that each change deserves for each new stop that it might be traded against.
@@ -47,6 +53,9 @@ func (s *search) effort(cold bool) effort {
 	// A backlog can be far larger than all that changed, and has been tried before.
 	for range min(len(e.seeds)/2+1, len(s.free)) {
 		e.seeds = append(e.seeds, s.free[s.random.below(len(s.free))])
+	}
+	if len(e.seeds) > locality.Few {
+		slices.Sort(e.seeds) // so many jobs are numbered along the map
 	}
 	if changed = min(changed, len(s.free)); e.cold {
 		changed += coldExtra * min(changed, coldChanges)

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/muster-dispatch/muster/algorithms/draft"
+	"github.com/muster-dispatch/muster/algorithms/internal/locality"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
@@ -12,7 +13,7 @@ import (
 func pose(r *model.Round, d *draft.Draft, given *model.Proposal, tasks []*model.Task) *problem {
 	p := newProblem(r)
 	p.jobs = make([]job, 0, 2*(len(tasks)+len(given.Assignments))) // with room for old stops
-	for _, t := range tasks {
+	for _, t := range locality.Tasks(tasks) {
 		if id := p.addTask(t); p.jobs[id].fixed && len(t.Needs) <= maxNeeds && r.Now <= t.ExpiresAt {
 			p.jobs[id].fixed, p.free = false, append(p.free, id)
 		}
@@ -42,7 +43,7 @@ func pose(r *model.Round, d *draft.Draft, given *model.Proposal, tasks []*model.
 // ensureCandidate makes a worker a candidate of a job that may move, unless it is one.
 func (p *problem) ensureCandidate(id, worker int32) {
 	if j := &p.jobs[id]; !j.fixed && j.candidateOf(worker) == nil {
-		p.addCandidate(id, worker)
+		p.addCandidate(id, worker, float64(p.workers[worker].Satisfaction(j.Task)))
 	}
 }
 
