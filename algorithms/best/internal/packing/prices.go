@@ -17,6 +17,7 @@ type pricing struct {
 	scale  float64   // a typical task's utility
 	wanted []float64 // by worker: how many tasks choose it at this step
 	excess []float64 // by worker: a running mean of wanted, less one
+	takes  []float32 // by task: taken, at this step
 	chosen []float64 // by task: a running mean of whether it is worth its crew
 	income []float64 // by task: the tolls that it gets, less those that it pays
 	tolls  []toll
@@ -161,6 +162,7 @@ func (s *Solver) chooseFromAll(f *cover.Finder, i int32) {
 func (s *Solver) startPricing() {
 	workers, tasks := len(s.prices), len(s.tasks)
 	s.wanted, s.excess, s.search.asked = make([]float64, workers), make([]float64, workers), make([]float64, workers)
+	s.takes = make([]float32, tasks)
 	s.chosen, s.income, s.short = make([]float64, tasks), make([]float64, tasks), make([]cover.Task, tasks)
 	for _, i := range s.alive {
 		s.chosen[i] = s.taken(i)
@@ -188,6 +190,7 @@ func (s *Solver) step(size float64) {
 	weight := max(averaging, 1/float64(s.pricing.steps))
 	for _, i := range s.alive {
 		taken := s.taken(i)
+		s.takes[i] = float32(taken)
 		s.chosen[i] += float64(weight * (taken - s.chosen[i]))
 		for k := range s.choices[i].crew {
 			s.wanted[s.choices[i].crew[k].Worker] += taken
@@ -200,7 +203,7 @@ func (s *Solver) step(size float64) {
 	s.finder.Work += int64(len(s.wanted) + len(s.tolls))
 	for k := range s.tolls {
 		t := &s.tolls[k]
-		t.excess += float64(deflection * (s.taken(t.then) - s.taken(t.first) - t.excess))
+		t.excess += float64(deflection * (float64(s.takes[t.then]-s.takes[t.first]) - t.excess))
 		t.amount = max(0, t.amount+math.Round(size*t.excess))
 	}
 	if s.tied {

@@ -20,7 +20,7 @@ const (
 	searchLaps  = 32   // times that the search goes round a large problem, if it spends its whole budget
 	firstLoss   = 0.02 // the most that a move may lose, at the start
 	pathShare   = 0.5  // of moves that are augmenting paths; the rest are ejection chains
-	staleMoves  = 10   // for each crew: so many moves with no gain end the search
+	staleShare  = 0.1  // of the tolerance: less is no gain, or a large problem would always find one somewhere
 	leastChance = 0.02 // that a move starts from a task that is content
 	freeShare   = 0.7  // of its price, asked for a free worker
 	heldExtra   = 0.01 // asked beyond its price for a worker who is held
@@ -47,6 +47,9 @@ func (s *Solver) size() int { return min(len(s.alive), len(s.prices)) }
 // care is less than 1 for a small problem, which takes fewer steps and moves for each task to settle.
 func (s *Solver) care() float64 { return min(1, 0.2+float64(s.size())/300) }
 
+// patience is how many moves with no gain end the search. The more crews there are, the fewer for each are evidence enough.
+func (s *Solver) patience() int { return min(10*s.size(), 2*s.size()+16_000) }
+
 // budget is the work allowed for a number of tasks.
 func (s *search) budget(perTask float64, tasks int) int64 {
 	return int64(s.effort * perTask * float64(tasks))
@@ -65,7 +68,7 @@ func (s *Solver) wander() {
 	}
 	start, budget := s.work(), s.search.budget(searchWork*s.care(), s.size())
 	peak, stale := s.total, 0
-	for spent := int64(0); spent < budget && stale < staleMoves*s.size() && !s.goodEnough(); spent = s.work() - start {
+	for spent := int64(0); spent < budget && stale < s.patience() && !s.goodEnough(); spent = s.work() - start {
 		s.finder.Work += 2
 		done := float64(spent) / float64(budget)
 		i := s.alive[locality.Draw(len(s.alive), searchLaps*done, s.rng.IntN)]
@@ -73,7 +76,7 @@ func (s *Solver) wander() {
 			continue
 		}
 		s.move(i, firstLoss*s.scale*(1-done)*s.rng.Float64())
-		if stale++; s.total > peak {
+		if stale++; s.total > peak+float64(staleShare*s.search.tolerance*s.ideal) {
 			peak, stale = s.total, 0
 		}
 	}
