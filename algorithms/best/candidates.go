@@ -60,7 +60,8 @@ const (
 type lister struct {
 	*solver
 	nearest func(*model.Task, model.Mask) iter.Seq2[*model.Worker, float64]
-	passed  int // workers passed over because they were taken
+	taken   func(*model.Worker) bool // if set, workers to pass over though the draft has room for them
+	passed  int                      // workers passed over because they were taken
 
 	reach
 	draft.Opening
@@ -83,7 +84,7 @@ func (s *solver) newLister() *lister {
 }
 
 func (l *lister) close() {
-	l.solver, l.nearest, l.Opening, l.reach = nil, nil, draft.Opening{}, reach{}
+	l.solver, l.nearest, l.taken, l.Opening, l.reach = nil, nil, nil, draft.Opening{}, reach{}
 	listers.Put(l)
 }
 
@@ -171,7 +172,7 @@ func (l *lister) outpriced(pay float64) bool {
 
 func (l *lister) available(w *model.Worker) bool {
 	room := l.draft.Room(w)
-	if room == 0 || l.idle && room < w.MaxTasks || l.future != nil && w.LeavesAt < l.future.round.Now {
+	if room == 0 || l.idle && room < w.MaxTasks || l.future != nil && w.LeavesAt < l.future.round.Now || l.taken != nil && l.taken(w) {
 		l.passed++
 		return false
 	}

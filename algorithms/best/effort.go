@@ -27,6 +27,8 @@ const (
 	leastDeep   = 128       // unless that would leave each fewer than this
 	usefulDepth = 24        // a second look that is no deeper is not worth making
 
+	strandedOneIn = 8 // where more tasks lose all their candidates, workers are not to spare
+
 	probeEvery = 64 // of so many tasks, one is listed further to see what the first look missed
 	probeDepth = 96
 )
@@ -43,6 +45,9 @@ func (s *solver) share(p *problem, workers float64) int {
 func (s *solver) refine(p *problem) {
 	n, effort := float64(len(p.entries)), s.round.Settings.Effort
 	gap, missed := p.gap(), s.probe(p)/max(1, p.Ideal())
+	if gap*effort > smallGap && n > smallRound && s.sweepWillDo(p) {
+		gap = 0
+	}
 	worthClosing := gap*effort > smallGap || gap > 0 && n <= smallRound
 	care := min(1, max(gap/largeGap, smallRound/n))
 	care *= care
@@ -67,6 +72,45 @@ func (s *solver) refine(p *problem) {
 	if care == 1 && n > smallRound && p.Bound()-p.Ideal() > smallGap*p.Ideal() {
 		s.tighten(p)
 	}
+}
+
+// sweepWillDo reports whether the gap is small once the tasks that lost all their
+// candidates have gone a little further for a crew, as the sweep will have them do.
+func (s *solver) sweepWillDo(p *problem) bool {
+	if s.reserves != nil {
+		return false // the sweep passes over what is held
+	}
+	var stranded []int
+	excess := p.Ideal() - p.Total() - float64(smallGap/s.round.Settings.Effort*p.Ideal())
+	hope := 0.0
+	for i := range p.entries {
+		if len(p.Crew(i)) == 0 && p.listings[i].deepens() && len(p.entries[i].after) == 0 && p.FirstChoice(i) > 0 {
+			stranded, hope = append(stranded, i), hope+p.FirstChoice(i)
+		}
+	}
+	if len(stranded) > len(p.entries)/strandedOneIn {
+		return false
+	}
+	l := s.newLister()
+	defer l.close()
+	claimed := map[*model.Worker]bool{}
+	l.taken = func(w *model.Worker) bool {
+		number, listed := p.numbers[w]
+		return claimed[w] || listed && p.Holds(number)
+	}
+	for _, i := range stranded {
+		if hope < excess {
+			return false
+		}
+		o := p.entries[i].Opening
+		list := l.list(o, reach{depth: 2 * firstDepth(o.Task), least: 2 + len(o.Task.Needs), idle: true})
+		a := l.cheapest(&list, list.Budget)
+		hope -= max(0, p.FirstChoice(i)-max(0, list.Budget-a.Cost))
+		for _, c := range a.Crew {
+			claimed[list.workers[c.Worker]] = true
+		}
+	}
+	return hope >= excess
 }
 
 // tighten walks on from the lists that were cut, for the bound's sake alone. It keeps none of what it finds.

@@ -155,6 +155,12 @@ func (s *Solver) limit(i int32) float64 {
 // Crew gives a task's crew, which is empty if it has none.
 func (s *Solver) Crew(i int) cover.Crew { return s.crews[i] }
 
+// FirstChoice is what a task would earn if it were alone. It holds until Improve.
+func (s *Solver) FirstChoice(i int) float64 { return s.choices[i].value }
+
+// Holds reports whether a worker is in a crew.
+func (s *Solver) Holds(worker int32) bool { return s.holder[worker] != nobody }
+
 // Total is the utility of the assignment.
 func (s *Solver) Total() float64 { return s.total }
 
