@@ -158,8 +158,12 @@ func (b *board) WorkersSeen(t *model.Task) iter.Seq[*model.Worker] {
 }
 
 func (b *board) Roster() (int, iter.Seq[*model.Worker]) {
-	p := b.m.positions.current()
-	return p.open.Len() + p.closed.Len(), func(yield func(*model.Worker) bool) {
+	n := b.m.openWorkers
+	if b.m.whole() {
+		n = b.m.workers.len()
+	}
+	return n, func(yield func(*model.Worker) bool) {
+		p := b.m.positions.current()
 		for _, index := range []*spatial.Index[*worker]{&p.open, &p.closed} {
 			for w := range index.Within(everything) {
 				if !yield(&w.Worker) {

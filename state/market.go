@@ -74,7 +74,7 @@ func New(g grid.Grid, shard int) *Market {
 		grid: g, shard: shard, now: model.Always, latestExpiry: model.Always, settings: model.DefaultSettings(),
 		dependents: map[string]map[*task]struct{}{}, memory: map[int][]byte{},
 	}
-	m.positions.all = m.whole()
+	m.positions.all, m.positions.open.Scout = m.whole(), scoutCandidates
 	m.stopEnds.slot = func(w *worker) *int32 { return &w.stopTimer }
 	m.departures.slot = func(w *worker) *int32 { return &w.leaveTimer }
 	m.expiries.slot = func(t *task) *int32 { return &t.timer }

@@ -24,6 +24,7 @@ func (m *Market) scoutTurns(turns []turn) {
 		switch r, a := m.intake.event(t); {
 		case r != nil:
 			s.workerHashes = append(s.workerHashes, r.hash)
+			s.sum += int64(r.id()[0]) + int64(r.source)
 		case a.Type == schemas.WorkerEvent || a.Type == schemas.WorkerLeft:
 			s.workerHashes = append(s.workerHashes, hashID(a.ID))
 		default:
@@ -112,7 +113,23 @@ func (d *directory[T]) gather(hashes []uint64, values []T) []T {
 	return values
 }
 
-// scoutEntries is a scout for the index, which readers bring up to date, and so it has no scout's storage.
+// The board's readers run side by side, so these two have no scout's storage.
+
+// scoutCandidates reads what an algorithm will want of the workers that it is about to be given.
+func scoutCandidates(workers []*worker) {
+	sum := 0
+	for _, w := range workers {
+		sum += int(w.Reported+w.LeavesAt+w.Since) + int(w.CostPerKm) + len(w.Skills) + len(w.Preferences) + len(w.Stops)
+	}
+	for _, w := range workers {
+		if len(w.Skills) > 0 {
+			sum += int(w.Skills[0].Fee)
+		}
+	}
+	runtime.KeepAlive(sum)
+}
+
+// scoutEntries reads what moving workers in the index will.
 func scoutEntries(workers []*worker) {
 	sum := 0
 	for _, w := range workers {

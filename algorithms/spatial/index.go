@@ -62,10 +62,13 @@ type node[T any] struct {
 
 // Index is a set of entries. The zero Index is empty.
 type Index[T any] struct {
-	root    *node[T]
-	size    int
-	removed int // since the last rebuild
-	queues  sync.Pool
+	// Scout, if set, sees a few values of Nearest together before they are given, and may read them into the cache.
+	Scout func([]T)
+
+	root     *node[T]
+	size     int
+	removed  int // since the last rebuild
+	searches sync.Pool
 }
 
 // Len counts the entries.

@@ -15,13 +15,13 @@ import (
 
 const (
 	fetchVersion     = 11
-	fetchBytes       = 4 << 20 // a broker sends a larger first batch whole all the same
+	fetchBytes       = 1 << 20 // so that it stays in cache while it is read; a broker sends a larger first batch whole all the same
 	maxResponseBytes = 256 << 20
 	maxFetchWait     = 5 * time.Minute
 )
 
 // Fetch implements Log. The records of one call share their storage, so keeping
-// one keeps a few MiB. A batch that its producer garbled, or that expands beyond
+// one keeps about a MiB. A batch that its producer garbled, or that expands beyond
 // 64 MiB, comes as one record, at its last offset, whose value says so.
 func (k *Kafka) Fetch(ctx context.Context, topic string, partition int, offset int64, wait time.Duration) (records []Record, next int64, err error) {
 	until := time.Now().Add(min(wait, maxFetchWait))

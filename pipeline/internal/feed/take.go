@@ -65,19 +65,20 @@ func (f *Feed) ReadAhead(ctx context.Context) error {
 	short := func(l lane) bool { return l.queue.len() < min(l.lastTake, most) }
 	// Reading arrivals itself can wait for a schema registry, so that is left to the round that needs it.
 	missed := func(l lane) bool { return l.covered < l.missed }
-	for progress := true; progress && f.Queued() < maxQueued && slices.ContainsFunc(f.lanes, short) && !slices.ContainsFunc(f.lanes, missed); {
-		var err error
-		if progress, err = f.readCells(ctx, 0); err != nil {
+	for {
+		for p := range f.lanes {
+			l := &f.lanes[p]
+			if err := l.decode(p, min(l.lastTake, most), f.use); err != nil {
+				return err
+			}
+		}
+		if f.Queued() >= maxQueued || !slices.ContainsFunc(f.lanes, short) || slices.ContainsFunc(f.lanes, missed) {
+			return nil
+		}
+		if progress, err := f.readCells(ctx, 0); !progress || err != nil {
 			return err
 		}
 	}
-	for p := range f.lanes {
-		l := &f.lanes[p]
-		if err := l.decode(p, min(l.lastTake, most), f.use); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // Take gives the events between the last cut and this one, leaving out any in the gaps. It reuses the memory of events.
