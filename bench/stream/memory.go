@@ -57,13 +57,35 @@ func (b *bench) fill(ctx context.Context, layout []string, peaks map[string]floa
 	if _, err := b.drained(ctx, market, n); err != nil {
 		return err
 	}
-	time.Sleep(5 * time.Second) // for the last save to Redis
+	if err := b.saved(ctx, market, n); err != nil {
+		return err
+	}
 	for i, p := range processes {
 		if peaks[layout[i]], err = statusMiB(p.PID(), "VmHWM"); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (b *bench) redisClient() *redis.Client {
+	return redis.NewClient(&redis.Options{Addr: strings.TrimPrefix(b.redisURL, "redis://")})
+}
+
+func stateKey(market string) string { return "muster:{" + market + ":0}:state" }
+
+// saved waits until Redis has n records of a market, since saving them takes memory too.
+func (b *bench) saved(ctx context.Context, market string, n int64) error {
+	ctx, cancel := context.WithTimeout(ctx, time.Minute)
+	defer cancel()
+	client := b.redisClient()
+	defer client.Close()
+	for {
+		if held, err := client.HLen(ctx, stateKey(market)).Result(); err != nil || held >= n {
+			return err
+		}
+		time.Sleep(100 * time.Millisecond)
+	}
 }
 
 type soakSample struct {
@@ -88,7 +110,7 @@ func (b *bench) soak(ctx context.Context) error {
 		return err
 	}
 	defer log.Close()
-	client := redis.NewClient(&redis.Options{Addr: strings.TrimPrefix(b.redisURL, "redis://")})
+	client := b.redisClient()
 	defer client.Close()
 
 	var table []soakSample
@@ -102,7 +124,7 @@ func (b *bench) soak(ctx context.Context) error {
 			return err
 		}
 		if waiting = nil; time.Since(began) > b.soakFor*time.Duration(len(table)+1)/samples {
-			s := soakSample{Seconds: int(time.Since(began).Seconds()), DiskMiB: diskMiB(dir), RedisKeys: client.HLen(ctx, "muster:{"+market+":0}:state").Val()}
+			s := soakSample{Seconds: int(time.Since(began).Seconds()), DiskMiB: diskMiB(dir), RedisKeys: client.HLen(ctx, stateKey(market)).Val()}
 			if s.ProcessMiB, err = statusMiB(p.PID(), "VmRSS"); err != nil {
 				return err
 			}
