@@ -18,7 +18,7 @@ const (
 	// historyStops is about how many of the latest stops a history reflects.
 	historyStops = 500
 	// With every worker busy, time at work is charged at the sum of these parts of what it has earned, and waiting at endShare alone.
-	busyShare, endShare = 0.22, 0.43
+	busyShare, endShare = 0.38, 0.22
 	// delayShare is the part of its budget that a stop is charged for each millisecond past its promised
 	// start: a two-thousandth for an hour, which is enough to settle near ties in favour of the promise.
 	delayShare = 0.0005 / 3_600_000
