@@ -3,7 +3,7 @@ package routes
 import "github.com/muster-dispatch/muster/algorithms/internal/locality"
 
 // stretchLaps is how many times each stretch of a large search goes round its seeds.
-const stretchLaps = 2
+const stretchLaps = 8
 
 // annealing is a run of ruin and recreate over a search's solution.
 type annealing struct {
