@@ -83,7 +83,7 @@ func (l *Loader) addTask(r *wire.Reader) {
 	if readTask(r, t); r.Err != nil || l.m.tasks.get(t.ID) != nil || !t.assigned() && !l.m.owns(&t.Task) {
 		return
 	}
-	t.entry.Key, t.entry.Value = t.ID, t
+	t.entry.Key, t.entry.Value = &t.ID, t
 	l.m.tasks.add(t)
 	l.m.fileTask(t)
 }

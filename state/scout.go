@@ -79,7 +79,7 @@ func (s *scout) readTasks() {
 func (s *scout) readWorkers() {
 	var sum int64
 	for _, w := range s.workers { // a field from each cache line
-		sum += int64(w.Reported+w.LeavesAt+w.Since+w.Joined+w.newest) + int64(w.CostPerKm) + int64(len(w.entry.Key)) + int64(w.stopTimer)
+		sum += int64(w.Reported+w.LeavesAt+w.Since+w.Joined+w.newest) + int64(w.CostPerKm) + int64(w.stopTimer)
 	}
 	for _, w := range s.workers {
 		if sum += int64(w.ID[0]); len(w.Stops) > 0 && w.Stops[0] != nil {
@@ -133,7 +133,7 @@ func scoutCandidates(workers []*worker) {
 func scoutEntries(workers []*worker) {
 	sum := 0
 	for _, w := range workers {
-		sum += int(w.Reported) + int(w.Mask) + len(w.Preferences) + len(w.entry.Key) + int(w.stopTimer)
+		sum += int(w.Reported) + int(w.Mask) + len(w.Preferences) + int(w.place.Space) + int(w.stopTimer)
 	}
 	for _, w := range workers {
 		sum += w.entry.Warm()

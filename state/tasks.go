@@ -2,6 +2,7 @@ package state
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/algorithms/spatial"
@@ -72,11 +73,13 @@ func (m *Market) setTerms(terms model.Task) *task {
 	t := m.tasks.get(terms.ID)
 	if t == nil {
 		t = &task{first: terms.Arrived, completed: model.Always}
-		t.ID, t.entry.Key, t.entry.Value = terms.ID, terms.ID, t
+		t.ID = strings.Clone(terms.ID) // an id shares its bytes with the rest of its event's text
+		t.entry.Key, t.entry.Value = &t.ID, t
 		m.tasks.add(t)
 		m.formerTasks.remove(terms.ID, m.journal)
 	}
 	m.unfileTask(t)
+	terms.ID = t.ID
 	t.Task = terms
 	m.journal.task(t)
 	return t

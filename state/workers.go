@@ -37,7 +37,7 @@ func (m *Market) workerRecord(id string) *worker {
 	if w == nil {
 		id = strings.Clone(id) // an id shares its bytes with the rest of its event's text
 		w = &worker{Worker: model.Worker{ID: id}}
-		w.entry.Key, w.entry.Value = id, w
+		w.entry.Key, w.entry.Value = &w.ID, w
 		m.workers.add(w)
 		m.formerWorkers.remove(id, m.journal)
 	}

@@ -95,7 +95,7 @@ func (s *solver) indexIdle() *idleIndex {
 		if len(w.Preferences) > 0 {
 			mask = model.AnyMask
 		}
-		x.entries[w] = &spatial.Entry[*model.Worker]{Key: w.ID, Value: w}
+		x.entries[w] = &spatial.Entry[*model.Worker]{Key: &w.ID, Value: w}
 		x.index.Put(x.entries[w], w.Origin, w.RadiusKm, mask)
 	}
 	return x

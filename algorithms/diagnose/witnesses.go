@@ -113,7 +113,7 @@ func (s *witnesses) index(c circle) *spatial.Index[*model.Worker] {
 		entries := make([]spatial.Entry[*model.Worker], len(workers))
 		for i, w := range workers {
 			if c != freeToCome || len(w.Stops) < w.MaxTasks {
-				entries[i].Key, entries[i].Value = w.ID, w
+				entries[i].Key, entries[i].Value = &w.ID, w
 				at, km := s.ground(w, c)
 				x.Put(&entries[i], at, km, w.Mask)
 			}

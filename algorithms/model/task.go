@@ -20,7 +20,6 @@ type Task struct {
 	Mask       Mask
 	Budget     Money
 	ExpiresAt  Time
-	Capped     bool // ExpiresAt is the market's longest wait, not the task's own
 	StartAfter Time // Always if there is no limit
 	StartBy    Time // Never if there is no limit
 	DurationMs Time
@@ -29,11 +28,12 @@ type Task struct {
 	Category   string
 	Meta       []schemas.Pair[string]
 	Declined   []string // workers who may not be offered it, sorted
+	Capped     bool     // ExpiresAt is the market's longest wait, not the task's own
 
 	// Set while the task is assigned.
+	Awaited    bool // an assigned task starts after this one ends, so it may not be delayed
 	Crew       []string
 	Start, End Time
-	Awaited    bool // an assigned task starts after this one ends, so it may not be delayed
 }
 
 // NewTask resolves a task event.
@@ -58,10 +58,18 @@ func NewTask(e *schemas.Event, s *Settings) Task {
 	}
 	t.Needs = slices.Grow(t.Needs, len(terms.Skills))
 	for _, name := range terms.Skills {
-		t.Needs = append(t.Needs, Need{SkillOf(name), strings.TrimSpace(name)})
+		t.Needs = append(t.Needs, needOf(name))
 	}
 	t.Mask = TaskMask(t.Needs)
 	return t
+}
+
+func needOf(name string) Need {
+	n := Need{SkillOf(name), strings.TrimSpace(name)}
+	if folded := n.Skill.Value(); folded == n.Label {
+		n.Label = folded // the same text, which does not keep the event in memory
+	}
+	return n
 }
 
 // TaskMask is the mask of a task with these needs.

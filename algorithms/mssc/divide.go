@@ -63,7 +63,7 @@ func decompose(tasks []*task, groups int) [][]*task {
 	var remaining spatial.Index[int]
 	entries := make([]spatial.Entry[int], len(sweep))
 	for i, t := range sweep {
-		entries[i] = spatial.Entry[int]{Key: t.ID, Value: i}
+		entries[i] = spatial.Entry[int]{Key: &t.ID, Value: i}
 		remaining.Put(&entries[i], t.At, 0, model.AnyMask)
 	}
 	size := (len(tasks) + groups - 1) / groups

@@ -1,7 +1,5 @@
 package spatial
 
-import "strings"
-
 func build[T any](items []item[T]) *node[T] {
 	if len(items) == 0 {
 		return nil
@@ -26,7 +24,7 @@ func (n *node[T]) fill(items []item[T]) {
 	n.axis = widestAxis(items)
 	mid := len(items) / 2
 	partition(items, mid, n.axis)
-	n.cut, n.cutKey = items[mid].at[n.axis], items[mid].entry.Key
+	n.cut, n.cutKey = items[mid].at[n.axis], *items[mid].entry.Key
 	n.left, n.right = build(items[:mid]), build(items[mid:])
 
 	l, r := n.left, n.right
@@ -59,7 +57,7 @@ func partition[T any](items []item[T], k, axis int) {
 		if a.at[axis] != b.at[axis] {
 			return a.at[axis] < b.at[axis]
 		}
-		return strings.Compare(a.entry.Key, b.entry.Key) < 0
+		return *a.entry.Key < *b.entry.Key
 	}
 	for lo, hi := 0, len(items)-1; lo < hi; {
 		pivot, i, j := items[k], lo, hi

@@ -20,7 +20,7 @@ const leafSize = 32
 // Entry is a value's place in an index. Its owner keeps it, at a fixed address,
 // which makes moving and removing cheap.
 type Entry[T any] struct {
-	Key   string // orders entries at the same distance
+	Key   *string // the value's id, which orders entries at the same distance
 	Value T
 	leaf  *node[T]
 	slot  int
@@ -124,7 +124,7 @@ func (n *node[T]) insert(it item[T]) {
 			n.fill(n.collect([]item[T]{it}))
 			return
 		}
-		if c := it.at[n.axis]; c < n.cut || c == n.cut && it.entry.Key < n.cutKey {
+		if c := it.at[n.axis]; c < n.cut || c == n.cut && *it.entry.Key < n.cutKey {
 			n = n.left
 		} else {
 			n = n.right
@@ -145,8 +145,8 @@ func (n *node[T]) cover(it *item[T]) {
 		n.reachKm = it.reachKm
 	}
 	n.mask |= it.mask
-	if n.added == 0 || it.entry.Key < n.minKey {
-		n.minKey = it.entry.Key
+	if n.added == 0 || *it.entry.Key < n.minKey {
+		n.minKey = *it.entry.Key
 	}
 	n.added++
 }

@@ -28,7 +28,7 @@ func TestQueriesAgreeWithAScan(t *testing.T) {
 		things := make([]*thing, 400)
 		for i := range things {
 			things[i] = new(thing)
-			things[i].entry.Key, things[i].entry.Value = strconv.Itoa(i), things[i]
+			things[i].entry.Key, things[i].entry.Value = new(strconv.Itoa(i)), things[i]
 		}
 		for step := range 6000 {
 			if it := things[rng.IntN(len(things))]; rng.IntN(4) == 0 {
@@ -42,7 +42,7 @@ func TestQueriesAgreeWithAScan(t *testing.T) {
 			}
 			q := Query{place(), float64(rng.IntN(5)), model.Mask(1 + rng.IntN(15))}
 			order := func(a, b *thing) int {
-				return cmp.Or(cmp.Compare(a.at.Chord2(q.At), b.at.Chord2(q.At)), cmp.Compare(a.entry.Key, b.entry.Key))
+				return cmp.Or(cmp.Compare(a.at.Chord2(q.At), b.at.Chord2(q.At)), cmp.Compare(*a.entry.Key, *b.entry.Key))
 			}
 			want := slices.DeleteFunc(slices.SortedFunc(slices.Values(things), order), func(it *thing) bool {
 				return !it.entry.Indexed() || it.mask&q.Mask == 0 || it.at.Km(q.At) > it.reachKm+q.RadiusKm

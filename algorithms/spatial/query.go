@@ -109,7 +109,7 @@ func (l *lead[T]) key() string {
 	if l.node != nil {
 		return l.node.minKey
 	}
-	return l.entry.Key
+	return *l.entry.Key
 }
 
 func (l *lead[T]) before(m *lead[T]) bool {

@@ -12,8 +12,11 @@ import (
 	"github.com/muster-dispatch/muster/state"
 )
 
-// maxReadAhead bounds the events that are decoded before their round.
-const maxReadAhead = 1 << 16
+const (
+	// maxReadAhead bounds the events that are decoded before their round.
+	maxReadAhead = 1 << 16
+	takenAtOnce  = 1 << 10
+)
 
 // Events is the events of one round.
 type Events struct {
@@ -90,14 +93,26 @@ func (f *Feed) Take(ctx context.Context, cut ledger.Cut, gaps []ledger.Gap, even
 				return err
 			}
 		}
-		l := f.lane(p)
-		n := l.queue.search(func(e *entry) bool { return e.offset >= to })
-		expected := state.SourceOf(p, l.taken)
+		if err := f.takeLane(p, to, gaps, events); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f *Feed) takeLane(p int, to int64, gaps []ledger.Gap, events *Events) error {
+	l := f.lane(p)
+	total := l.queue.search(func(e *entry) bool { return e.offset >= to })
+	expected := state.SourceOf(p, l.taken)
+	// A few are decoded at a time, so that the lane never holds a second copy of a large round.
+	for left := total; left > 0; left -= takenAtOnce {
+		n := min(left, takenAtOnce)
 		if err := l.decode(p, n, f.use); err != nil {
 			return err
 		}
+		var source state.Source
 		for _, e := range l.queue.items()[:n] {
-			source := state.SourceOf(p, e.offset)
+			source = state.SourceOf(p, e.offset)
 			for len(gaps) > 0 && gaps[0].To <= source {
 				gaps = gaps[1:]
 			}
@@ -112,11 +127,11 @@ func (f *Feed) Take(ctx context.Context, cut ledger.Cut, gaps []ledger.Gap, even
 			events.noteGap(expected, source)
 			expected = source + 1
 		}
-		events.noteGap(expected, state.SourceOf(p, to))
-		l.handOver(state.SourceOf(p, to), events)
+		l.handOver(source+1, events)
 		l.queue.drop(n)
-		l.taken, l.lastTake = to, n
 	}
+	events.noteGap(expected, state.SourceOf(p, to))
+	l.taken, l.lastTake = to, total
 	return nil
 }
 
