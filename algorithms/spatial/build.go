@@ -13,7 +13,7 @@ func build[T any](items []item[T]) *node[T] {
 func (n *node[T]) fill(items []item[T]) {
 	*n = emptyNode[T]()
 	if len(items) <= leafSize*3/4 {
-		n.items = append(make([]item[T], 0, leafSize), items...)
+		n.items = roomy(items)
 		for i := range n.items {
 			n.cover(&n.items[i])
 			e := n.items[i].entry
@@ -32,6 +32,12 @@ func (n *node[T]) fill(items []item[T]) {
 		n.lo[a], n.hi[a] = min(l.lo[a], r.lo[a]), max(l.hi[a], r.hi[a])
 	}
 	n.reachKm, n.mask, n.minKey, n.added = max(l.reachKm, r.reachKm), l.mask|r.mask, min(l.minKey, r.minKey), len(items)
+}
+
+// roomy copies a leaf's items, with room for a few more. Leaves are most of an index's memory.
+func roomy[T any](items []item[T]) []item[T] {
+	const step = leafSize / 8
+	return append(make([]item[T], 0, (len(items)/step+1)*step), items...)
 }
 
 // widestAxis judges by a sample: a poor choice costs speed, never an answer.

@@ -116,6 +116,9 @@ func (n *node[T]) insert(it item[T]) {
 		n.cover(&it)
 		if n.left == nil && len(n.items) < leafSize {
 			it.entry.leaf, it.entry.slot = n, len(n.items)
+			if len(n.items) == cap(n.items) {
+				n.items = roomy(n.items)
+			}
 			n.items = append(n.items, it)
 			return
 		}

@@ -23,6 +23,8 @@ const (
 	// When much changes, saves are spaced out to take a fortieth of the matcher's time, up to saveWithin.
 	restPerSave = 40
 	saveWithin  = 10 * time.Second
+	// A save is a copy in memory while it lasts, so one is not put off once manyChanges records wait for it.
+	manyChanges = 100_000
 	// retryAfter spaces out the attempts while Redis is away, since each copies the whole shard.
 	retryAfter = 5 * time.Second
 
@@ -104,7 +106,10 @@ func (r *mirror) readPosition(value []byte) (ledger.Position, error) {
 // sync starts a save if one is due. The shard must be between rounds.
 func (r *mirror) sync(ctx context.Context, shard *state.Market, at ledger.Position) {
 	now := r.market.Clock.Now()
-	if !r.idle(ctx) || at.Round == r.stored || now.Before(r.nextAt) {
+	if !r.idle(ctx) || at.Round == r.stored {
+		return
+	}
+	if pressing := r.stored > 0 && shard.Changed() >= manyChanges; !pressing && now.Before(r.nextAt) {
 		return
 	}
 	change, drop, done := r.change(shard, at), r.foreign, make(chan error, 1)

@@ -12,7 +12,7 @@ import (
 
 const (
 	// maxRoundEvents bounds a live round. With so many waiting, it is held at once.
-	maxRoundEvents = 200_000
+	maxRoundEvents = 100_000
 	// lookEvery is how often an idle reconciler looks for new settings.
 	lookEvery = time.Second
 )
