@@ -65,7 +65,7 @@ func TestSortedAndIdenticalPointsKeepTheTreeShallow(t *testing.T) {
 	for _, step := range []float64{0, 1} {
 		var index Index[int]
 		for i := range 30_000 {
-			index.Put(&Entry[int]{Key: fmt.Sprintf("%05d", i)}, model.Point{X: float64(i) * step}, 0, 1)
+			index.Put(&Entry[int]{Key: new(fmt.Sprintf("%05d", i))}, model.Point{X: float64(i) * step}, 0, 1)
 		}
 		if d := depth(index.root); d > 50 {
 			t.Errorf("with points %v apart the tree is %d deep", step, d)
