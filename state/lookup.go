@@ -47,3 +47,26 @@ func (m *Market) FindWorker(id string) (_ *model.Worker, left bool) {
 	}
 	return nil, m.formerWorkers.byID[id].held
 }
+
+// Find looks up many ids at once, which is quicker than one by one. It gives nil for
+// a task that is neither pending nor under way, and for a worker whom the market does not know.
+func (m *Market) Find(taskIDs, workerIDs []string) ([]*model.Task, []*model.Worker) {
+	tasks, workers := make([]*model.Task, len(taskIDs)), make([]*model.Worker, len(workerIDs))
+	for i, id := range taskIDs {
+		if i%lookahead == 0 {
+			m.scoutIDs(taskIDs[i:min(i+lookahead, len(taskIDs))], nil)
+		}
+		if t := m.tasks.get(id); t != nil && (!t.assigned() || t.End > m.now) {
+			tasks[i] = &t.Task
+		}
+	}
+	for i, id := range workerIDs {
+		if i%lookahead == 0 {
+			m.scoutIDs(nil, workerIDs[i:min(i+lookahead, len(workerIDs))])
+		}
+		if w := m.workers.get(id); w != nil && w.known() {
+			workers[i] = &w.Worker
+		}
+	}
+	return tasks, workers
+}

@@ -45,12 +45,40 @@ func (m *Market) scoutDecisions(decisions []schemas.Decision) {
 	s.run(m)
 }
 
+// scoutIDs reads what checking a proposal will: the records and their skills.
+func (m *Market) scoutIDs(tasks, workers []string) {
+	s := &m.scout
+	for _, id := range tasks {
+		s.taskHashes = append(s.taskHashes, hashID(id))
+	}
+	for _, id := range workers {
+		s.workerHashes = append(s.workerHashes, hashID(id))
+	}
+	s.run(m)
+	s.readSkills()
+}
+
+func (s *scout) readSkills() {
+	var sum int64
+	for _, t := range s.tasks {
+		if len(t.Needs) > 0 {
+			sum += int64(len(t.Needs[0].Label))
+		}
+	}
+	for _, w := range s.workers {
+		if len(w.Skills) > 0 {
+			sum += int64(w.Skills[0].Fee)
+		}
+	}
+	s.sum += sum
+}
+
 func (s *scout) run(m *Market) {
-	s.tasks = m.tasks.gather(s.taskHashes, s.tasks)
+	s.tasks = m.tasks.gather(s.taskHashes, reuse(s.tasks))
 	s.readTasks()
-	s.workers = m.workers.gather(s.workerHashes, s.workers)
+	s.workers = m.workers.gather(s.workerHashes, reuse(s.workers))
 	s.readWorkers()
-	s.taskHashes, s.workerHashes, s.tasks, s.workers = s.taskHashes[:0], s.workerHashes[:0], reuse(s.tasks), reuse(s.workers)
+	s.taskHashes, s.workerHashes = s.taskHashes[:0], s.workerHashes[:0]
 }
 
 func (s *scout) readTasks() {

@@ -9,6 +9,9 @@ type timers[T any] struct {
 	slot func(T) *int32
 }
 
+// arity is the children of each node. Four fill a cache line, and a shallow heap moves few values.
+const arity = 4
+
 type timer[T any] struct {
 	at    model.Time
 	value T
@@ -68,20 +71,24 @@ func (h *timers[T]) each(by model.Time, visit func(T)) { h.eachFrom(0, by, visit
 func (h *timers[T]) eachFrom(i int, by model.Time, visit func(T)) {
 	if i < len(h.heap) && h.heap[i].at <= by {
 		visit(h.heap[i].value)
-		h.eachFrom(2*i+1, by, visit)
-		h.eachFrom(2*i+2, by, visit)
+		for k := range arity {
+			h.eachFrom(arity*i+1+k, by, visit)
+		}
 	}
 }
 
 // sift moves the hole at i up or down until t fits it.
 func (h *timers[T]) sift(i int, t timer[T]) {
-	for parent := (i - 1) / 2; i > 0 && t.at < h.heap[parent].at; parent = (i - 1) / 2 {
+	for parent := (i - 1) / arity; i > 0 && t.at < h.heap[parent].at; parent = (i - 1) / arity {
 		h.put(i, h.heap[parent])
 		i = parent
 	}
-	for child := 2*i + 1; child < len(h.heap); child = 2*i + 1 {
-		if child+1 < len(h.heap) && h.heap[child+1].at < h.heap[child].at {
-			child++
+	for first := arity*i + 1; first < len(h.heap); first = arity*i + 1 {
+		child := first
+		for other := first + 1; other < min(first+arity, len(h.heap)); other++ {
+			if h.heap[other].at < h.heap[child].at {
+				child = other
+			}
 		}
 		if h.heap[child].at >= t.at {
 			break

@@ -13,7 +13,7 @@ func build[T any](items []item[T]) *node[T] {
 func (n *node[T]) fill(items []item[T]) {
 	*n = emptyNode[T]()
 	if len(items) <= leafSize*3/4 {
-		n.items = roomy(items)
+		n.items, n.minKey, n.added = roomy(items), *items[0].entry.Key, len(items)
 		for i := range n.items {
 			n.cover(&n.items[i])
 			e := n.items[i].entry

@@ -90,7 +90,7 @@ func (x *Index[T]) Put(e *Entry[T], at model.Point, reachKm float64, mask model.
 		x.root = build([]item[T]{it})
 		return
 	}
-	x.root.insert(it)
+	x.root.insert(&it)
 }
 
 // Remove takes an entry out of this index. It does nothing to one that is in none.
@@ -111,47 +111,46 @@ func (x *Index[T]) Remove(e *Entry[T]) {
 	}
 }
 
-func (n *node[T]) insert(it item[T]) {
-	for {
-		n.cover(&it)
-		if n.left == nil && len(n.items) < leafSize {
-			it.entry.leaf, it.entry.slot = n, len(n.items)
-			if len(n.items) == cap(n.items) {
-				n.items = roomy(n.items)
-			}
-			n.items = append(n.items, it)
-			return
+// insert reports whether the node's bounds may have grown. If not, neither have those above it.
+func (n *node[T]) insert(it *item[T]) bool {
+	n.added++
+	switch {
+	case n.left == nil && len(n.items) < leafSize:
+		if len(n.items) == cap(n.items) {
+			n.items = roomy(n.items)
 		}
+		it.entry.leaf, it.entry.slot = n, len(n.items)
+		n.items = append(n.items, *it)
+		return n.cover(it)
+	case n.left == nil || n.added > 8*leafSize && 8*min(n.left.added, n.right.added) < n.added:
 		// A full leaf, or a subtree grown lopsided, is built again: the cost is amortised as in a scapegoat tree.
-		if n.left == nil || n.added > 8*leafSize && 8*min(n.left.added, n.right.added) < n.added {
-			n.fill(n.collect([]item[T]{it}))
-			return
-		}
-		if c := it.at[n.axis]; c < n.cut || c == n.cut && *it.entry.Key < n.cutKey {
-			n = n.left
-		} else {
-			n = n.right
-		}
+		n.fill(n.collect([]item[T]{*it}))
+		return true
 	}
+	side := n.right
+	if c := it.at[n.axis]; c < n.cut || c == n.cut && *it.entry.Key < n.cutKey {
+		side = n.left
+	}
+	return side.insert(it) && n.cover(it)
 }
 
-func (n *node[T]) cover(it *item[T]) {
+// cover extends the node's bounds to an item, and reports whether they grew.
+func (n *node[T]) cover(it *item[T]) (grew bool) {
 	for a, c := range it.at {
 		if c < n.lo[a] {
-			n.lo[a] = c
+			n.lo[a], grew = c, true
 		}
 		if c > n.hi[a] {
-			n.hi[a] = c
+			n.hi[a], grew = c, true
 		}
 	}
-	if it.reachKm > n.reachKm {
-		n.reachKm = it.reachKm
+	if it.reachKm > n.reachKm || it.mask&^n.mask != 0 {
+		n.reachKm, n.mask, grew = max(n.reachKm, it.reachKm), n.mask|it.mask, true
 	}
-	n.mask |= it.mask
-	if n.added == 0 || *it.entry.Key < n.minKey {
-		n.minKey = *it.entry.Key
+	if *it.entry.Key < n.minKey {
+		n.minKey, grew = *it.entry.Key, true
 	}
-	n.added++
+	return grew
 }
 
 func (n *node[T]) collect(items []item[T]) []item[T] {
@@ -164,18 +163,8 @@ func (n *node[T]) collect(items []item[T]) []item[T] {
 // gap2 is the squared distance from a point to the node's box. It rounds as chord2
 // does, so that it is never more than the distance to an item inside.
 func (n *node[T]) gap2(at [3]float64) float64 {
-	var nearest [3]float64
-	for a, c := range at {
-		switch {
-		case c < n.lo[a]:
-			nearest[a] = n.lo[a]
-		case c > n.hi[a]:
-			nearest[a] = n.hi[a]
-		default:
-			nearest[a] = c
-		}
-	}
-	return chord2(&nearest, &at)
+	gap := func(a int) float64 { return max(n.lo[a]-at[a], at[a]-n.hi[a], 0) }
+	return model.Point{X: gap(0), Y: gap(1), Z: gap(2)}.Chord2(model.Point{})
 }
 
 func chord2(p, q *[3]float64) float64 {

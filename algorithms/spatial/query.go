@@ -120,13 +120,24 @@ func (l *lead[T]) before(m *lead[T]) bool {
 type queue[T any] []lead[T]
 
 func (h *queue[T]) expand(n *node[T], q *Query, at [3]float64) {
-	if n.left != nil {
-		for _, child := range [2]*node[T]{n.left, n.right} {
-			if d := child.gap2(at); q.admits(d, child.reachKm, child.mask) {
-				h.push(lead[T]{dist2: d, node: child})
-			}
+	// It goes straight down the nearer side, which the heap would most likely give next anyway.
+	for n.left != nil {
+		near, far := n.left, n.right
+		if at[n.axis] >= n.cut {
+			near, far = far, near
 		}
-		return
+		if d := far.gap2(at); q.admits(d, far.reachKm, far.mask) {
+			h.push(lead[T]{dist2: d, node: far})
+		}
+		d := near.gap2(at)
+		if !q.admits(d, near.reachKm, near.mask) {
+			return
+		}
+		if len(*h) > 0 && d > (*h)[0].dist2 {
+			h.push(lead[T]{dist2: d, node: near})
+			return
+		}
+		n = near
 	}
 	for i := range n.items {
 		if it := &n.items[i]; it.mask&q.Mask != 0 {

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 )
 
 // Writer appends values to Buf.
@@ -85,6 +86,14 @@ func (r *Reader) Long() int64 {
 		r.Buf = b[1:]
 		return int64(b[0]>>1) ^ -int64(b[0]&1)
 	}
+	if b := r.Buf; len(b) >= 8 { // a time takes six bytes, which are read together
+		word := binary.LittleEndian.Uint64(b)
+		if ends := ^word & 0x8080_8080_8080_8080; ends != 0 {
+			r.Buf = b[(bits.TrailingZeros64(ends)+1)/8:]
+			u := squeeze(word & (ends ^ (ends - 1)))
+			return int64(u>>1) ^ -int64(u&1)
+		}
+	}
 	v, n := binary.Varint(r.Buf)
 	if n <= 0 {
 		r.Fail(errShort)
@@ -92,6 +101,13 @@ func (r *Reader) Long() int64 {
 	}
 	r.Buf = r.Buf[n:]
 	return v
+}
+
+// squeeze joins the low seven bits of each byte.
+func squeeze(u uint64) uint64 {
+	u = u&0x007f_007f_007f_007f | u&0x7f00_7f00_7f00_7f00>>1
+	u = u&0x0000_3fff_0000_3fff | u&0x3fff_0000_3fff_0000>>2
+	return u&0x0fff_ffff | u&0x0fff_ffff_0000_0000>>4
 }
 
 // Int is Long for an int.

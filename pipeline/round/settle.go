@@ -42,7 +42,7 @@ func (c *closing) read(encoded []Proposal) []model.Proposal {
 	// Shards have no task in common, so their bounds add up, unless a task waits for another shard's.
 	c.Bound.Set = len(encoded) == 1 || !c.market.Linked()
 	for shard := range encoded {
-		p, err := encoded[shard].resolve(c.board)
+		p, err := encoded[shard].resolve(c.market)
 		if err != nil {
 			c.fault(err)
 		}
