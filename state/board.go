@@ -39,10 +39,10 @@ func (l *lazy[T]) sorted(order func(a, b T) int, values iter.Seq[T]) []T {
 
 var everything = spatial.Query{RadiusKm: math.Inf(1), Mask: model.AnyMask}
 
-func (b *board) Counts() (tasks, workers int) { return b.m.openTasks.Len(), b.m.openWorkers }
+func (b *board) Counts() (tasks, workers int) { return b.m.sites.open, b.m.openWorkers }
 
 func (b *board) Tasks() []*model.Task {
-	return b.tasks.sorted(byTaskID, openTasks(b.m.openTasks.Within(everything)))
+	return b.tasks.sorted(byTaskID, openTasks(b.m.sites.current().Within(everything)))
 }
 
 func (b *board) Workers() []*model.Worker {
@@ -59,7 +59,7 @@ func (b *board) FreshWorkers() []*model.Worker {
 
 func openTasks(all iter.Seq[*task]) iter.Seq[*model.Task] {
 	return func(yield func(*model.Task) bool) {
-		all(func(t *task) bool { return !t.entry.Indexed() || yield(&t.Task) })
+		all(func(t *task) bool { return !t.open || yield(&t.Task) })
 	}
 }
 
@@ -82,7 +82,7 @@ func (b *board) ActiveTasks() []*model.Task {
 // awakened finds the waiting tasks to which a fresh worker might contribute, searching from whichever side is the smaller.
 func (b *board) awakened() (found []*model.Task) {
 	m := b.m
-	waiting := m.openTasks.Len() - len(b.FreshTasks())
+	waiting := m.sites.open - len(b.FreshTasks())
 	if waiting == 0 {
 		return nil
 	}
@@ -90,7 +90,7 @@ func (b *board) awakened() (found []*model.Task) {
 		return w.fresh && w.open && !t.fresh && w.Reaches(&t.Task) && !t.DeclinedBy(&w.Worker)
 	}
 	if waiting <= len(m.freshWorkers) {
-		for t := range m.openTasks.Within(everything) {
+		for t := range m.sites.current().Within(everything) {
 			if t.fresh {
 				continue
 			}
@@ -108,7 +108,7 @@ func (b *board) awakened() (found []*model.Task) {
 		if !w.open || len(seen) == waiting {
 			continue
 		}
-		for t := range m.openTasks.Within(spatial.Query{At: w.Origin, RadiusKm: w.RadiusKm, Mask: w.indexMask()}) {
+		for t := range m.sites.current().Within(spatial.Query{At: w.Origin, RadiusKm: w.RadiusKm, Mask: w.indexMask()}) {
 			if !seen[t] && helps(w, t) {
 				seen[t], found = true, append(found, &t.Task)
 			}
@@ -136,7 +136,7 @@ func inReach(t *model.Task, near iter.Seq[*worker]) iter.Seq2[*model.Worker, flo
 
 func (b *board) NearestTasks(at model.Point, radiusKm float64, mask model.Mask) iter.Seq2[*model.Task, float64] {
 	return func(yield func(*model.Task, float64) bool) {
-		b.m.openTasks.Nearest(spatial.Query{At: at, RadiusKm: radiusKm, Mask: mask})(func(t *task) bool {
+		b.m.sites.current().Nearest(spatial.Query{At: at, RadiusKm: radiusKm, Mask: mask})(func(t *task) bool {
 			km := at.Km(t.At)
 			return km <= radiusKm+model.SlackKm && yield(&t.Task, km)
 		})

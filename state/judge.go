@@ -123,9 +123,9 @@ func (m *Market) judgeTask(a *Arrival, o *Opening) bool {
 	}
 	t.newest = a.Time
 	m.journal.task(t)
-	if t.doom != nil {
+	if doom := m.dooms[t]; doom != nil {
 		resent := *a
-		t.doom.resent = &resent
+		doom.resent = &resent
 	}
 	return o.ignore(a)
 }

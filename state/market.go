@@ -20,7 +20,6 @@ import (
 
 	"github.com/muster-dispatch/muster/algorithms/grid"
 	"github.com/muster-dispatch/muster/algorithms/model"
-	"github.com/muster-dispatch/muster/algorithms/spatial"
 	"github.com/muster-dispatch/muster/schemas"
 )
 
@@ -44,7 +43,7 @@ type Market struct {
 
 	openWorkers int
 	positions   positions
-	openTasks   spatial.Index[*task]
+	sites       sites
 
 	stopEnds, departures  timers[*worker]
 	expiries, retirements timers[*task]
@@ -61,6 +60,7 @@ type Market struct {
 	freshWorkers []*worker
 	freshTasks   []*task
 	due, doomed  []*task
+	dooms        map[*task]*doom
 	leaving      []*worker
 	scout        scout
 	intake       intake
@@ -72,7 +72,7 @@ type Market struct {
 func New(g grid.Grid, shard int) *Market {
 	m := &Market{
 		grid: g, shard: shard, now: model.Always, latestExpiry: model.Always, settings: model.DefaultSettings(),
-		dependents: map[string]map[*task]struct{}{}, memory: map[int][]byte{},
+		dependents: map[string]map[*task]struct{}{}, memory: map[int][]byte{}, dooms: map[*task]*doom{},
 	}
 	m.positions.all, m.positions.open.Scout = m.whole(), scoutCandidates
 	m.stopEnds.slot = func(w *worker) *int32 { return &w.stopTimer }
@@ -239,7 +239,7 @@ func (m *Market) settleBoard() {
 	m.expiries.each(m.now, func(t *task) {
 		m.due = append(m.due, t)
 		if t.ExpiresAt < m.now {
-			m.openTasks.Remove(&t.entry)
+			m.sites.setOpen(t, false)
 		}
 	})
 }

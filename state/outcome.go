@@ -172,6 +172,7 @@ func (m *Market) Finish(o *Outcome) error {
 	}
 	m.due = reuse(m.due)
 	m.dismiss()
+	m.trimBacklogs()
 	m.carry(o.RetryTasks, o.RetryWorkers)
 	for _, memory := range o.Memory {
 		m.remember(memory.Shard, memory.Data)

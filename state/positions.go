@@ -9,47 +9,93 @@ import (
 	"github.com/muster-dispatch/muster/algorithms/spatial"
 )
 
-// positions indexes the workers by place. It catches up only when it is asked, so a position that is
-// superseded before anyone looks is never indexed, and a reconciler with nothing to merge or explain indexes none.
+// backlog is what an index has yet to take in. It catches up only when it is asked, so a position that is superseded
+// before anyone looks is never indexed, and a reconciler with nothing to merge or explain indexes nothing.
+type backlog[T any] struct {
+	catchingUp sync.Mutex
+	behind     atomic.Bool
+	moved      []T
+}
+
+func (b *backlog[T]) add(value T) {
+	if len(b.moved) == 0 {
+		b.behind.Store(true)
+	}
+	b.moved = append(b.moved, value)
+}
+
+// catchUp passes the values to index, a few at a time. It may be called by many readers at once.
+func (b *backlog[T]) catchUp(index func([]T)) {
+	if !b.behind.Load() {
+		return
+	}
+	b.catchingUp.Lock()
+	defer b.catchingUp.Unlock()
+	for some := range slices.Chunk(b.moved, lookahead) {
+		index(some)
+	}
+	b.moved = reuse(b.moved)
+	b.behind.Store(false)
+}
+
+// sites indexes the open tasks by place.
+type sites struct {
+	backlog[*task]
+	index spatial.Index[*task]
+	open  int
+}
+
+// setOpen also follows any change to a task's place or skills.
+func (s *sites) setOpen(t *task, open bool) {
+	switch {
+	case open && !t.open:
+		s.open++
+	case t.open && !open:
+		s.open--
+	}
+	if t.open = open; !t.moved && (open || t.entry.Indexed()) {
+		t.moved = true
+		s.add(t)
+	}
+}
+
+func (s *sites) current() *spatial.Index[*task] {
+	s.catchUp(func(tasks []*task) {
+		for _, t := range tasks {
+			if t.moved = false; t.open {
+				s.index.Put(&t.entry, t.At, 0, t.Mask)
+			} else {
+				s.index.Remove(&t.entry)
+			}
+		}
+	})
+	return &s.index
+}
+
+// positions indexes the workers by place.
 type positions struct {
+	backlog[*worker]
 	open   spatial.Index[*worker]
 	closed spatial.Index[*worker] // only if all is set
 	all    bool
-
-	catchingUp sync.Mutex
-	behind     atomic.Bool
-	moved      []*worker
 }
 
 // note follows any change to a worker's place, terms or being open.
 func (p *positions) note(w *worker) {
 	if !w.moved {
-		if len(p.moved) == 0 {
-			p.behind.Store(true)
-		}
-		w.moved, p.moved = true, append(p.moved, w)
+		w.moved = true
+		p.add(w)
 	}
 }
 
-// current may be called by many readers at once.
 func (p *positions) current() *positions {
-	if p.behind.Load() {
-		p.catchUp()
-	}
-	return p
-}
-
-func (p *positions) catchUp() {
-	p.catchingUp.Lock()
-	defer p.catchingUp.Unlock()
-	for some := range slices.Chunk(p.moved, lookahead) {
-		scoutEntries(some)
-		for _, w := range some {
+	p.catchUp(func(workers []*worker) {
+		scoutEntries(workers)
+		for _, w := range workers {
 			p.place(w)
 		}
-	}
-	p.moved = reuse(p.moved)
-	p.behind.Store(false)
+	})
+	return p
 }
 
 func (p *positions) place(w *worker) {
@@ -74,4 +120,14 @@ func (w *worker) indexMask() model.Mask {
 		return model.AnyMask
 	}
 	return w.Mask
+}
+
+// trimBacklogs catches up an index when most of what waits for it has left the market, and only the backlog keeps it.
+func (m *Market) trimBacklogs() {
+	if len(m.positions.moved) > 2*m.workers.len() {
+		m.positions.current()
+	}
+	if len(m.sites.moved) > 2*m.tasks.len() {
+		m.sites.current()
+	}
 }

@@ -18,12 +18,12 @@ type doom struct {
 
 // condemn dooms a task, unless it had ended by the time of the event.
 func (m *Market) condemn(t *task, reason schemas.Reason, at model.Time) {
-	switch {
+	switch earlier := m.dooms[t]; {
 	case !m.whole() || t.End <= at:
-	case t.doom == nil:
-		t.doom, m.doomed = &doom{reason: reason, at: at}, append(m.doomed, t)
-	case at < t.doom.at:
-		t.doom.at, m.doomed = at, append(m.doomed, t) // its dependents must be judged again
+	case earlier == nil:
+		m.dooms[t], m.doomed = &doom{reason: reason, at: at}, append(m.doomed, t)
+	case at < earlier.at:
+		earlier.at, m.doomed = at, append(m.doomed, t) // its dependents must be judged again
 	}
 }
 
@@ -31,8 +31,8 @@ func (m *Market) revokeDoomed(o *Opening) {
 	for i := 0; i < len(m.doomed); i++ { //nolint:intrange // the list grows meanwhile
 		first := m.doomed[i]
 		for t := range m.dependents[first.ID] {
-			if t.assigned() && !t.finished && t.Start > first.doom.at {
-				m.condemn(t, schemas.ReasonPrerequisiteRevoked, first.doom.at)
+			if t.assigned() && !t.finished && t.Start > m.dooms[first].at {
+				m.condemn(t, schemas.ReasonPrerequisiteRevoked, m.dooms[first].at)
 			}
 		}
 	}
@@ -58,7 +58,7 @@ func (m *Market) revokeDoomed(o *Opening) {
 func (m *Market) revoke(t *task, o *Opening) {
 	d := schemas.Decision{
 		Type: schemas.Revoked, Task: t.ID, Place: t.Place, Category: t.Category, Meta: t.Meta,
-		Reason: t.doom.reason, Workers: t.Crew,
+		Reason: m.dooms[t].reason, Workers: t.Crew,
 	}
 	if t.cancelled {
 		d.Reason = schemas.ReasonCancelled
@@ -66,8 +66,8 @@ func (m *Market) revoke(t *task, o *Opening) {
 	o.Revoked = append(o.Revoked, d)
 	o.Counts.RevokedUtility += t.utility
 	o.Replanned = append(o.Replanned, m.release(t)...)
-	resent := t.doom.resent
-	t.doom = nil
+	resent := m.dooms[t].resent
+	delete(m.dooms, t)
 	if t.cancelled {
 		m.abandon(t, true)
 		return
@@ -80,7 +80,7 @@ func (m *Market) revoke(t *task, o *Opening) {
 	if m.settings.Dependencies == model.AfterFinished {
 		// A dependent that was reported done out of turn stands, and rule 6 still binds this task to it.
 		for next := range m.dependents[t.ID] {
-			if next.assigned() && next.doom == nil {
+			if next.assigned() && m.dooms[next] == nil {
 				terms.StartBy = min(terms.StartBy, next.Start-terms.DurationMs)
 			}
 		}

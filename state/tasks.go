@@ -22,11 +22,11 @@ type task struct {
 	completed model.Time // of the latest task_completed, even one that came while it was pending
 	digest    uint64
 	utility   model.Money // while it is assigned
-	doom      *doom       // within a round: why it is about to be revoked
 
 	timer               int32 // in expiries while pending, then in retirements
 	cancelled, finished bool  // since it was assigned, an event cancelled or completed it
 	fresh, noted        bool
+	open, moved         bool // for sites
 }
 
 func (t *task) name() string { return t.ID }
@@ -90,7 +90,7 @@ func (m *Market) fileTask(t *task) {
 		m.retirements.set(t, max(t.Start, t.End))
 	} else {
 		m.expiries.set(t, t.ExpiresAt)
-		m.openTasks.Put(&t.entry, t.At, 0, t.Mask)
+		m.sites.setOpen(t, true)
 	}
 	for _, id := range t.DependsOn {
 		if m.dependents[id] == nil {
@@ -105,7 +105,7 @@ func (m *Market) unfileTask(t *task) {
 		m.retirements.remove(t)
 	} else {
 		m.expiries.remove(t)
-		m.openTasks.Remove(&t.entry)
+		m.sites.setOpen(t, false)
 	}
 	for _, id := range t.DependsOn {
 		if delete(m.dependents[id], t); len(m.dependents[id]) == 0 {

@@ -186,9 +186,6 @@ func (m *Market) dismiss() {
 		}
 	}
 	m.leaving = reuse(m.leaving)
-	if len(m.positions.moved) > 2*m.workers.len() { // most of them are dismissed, and only the index keeps them
-		m.positions.catchUp()
-	}
 }
 
 // reuse empties a list without keeping what it pointed to alive.

@@ -3,14 +3,24 @@ package best
 import (
 	"slices"
 
+	"github.com/muster-dispatch/muster/algorithms/internal/parallel"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
 // commit adds a problem's crews to the draft, which has the last word on times and routes.
 func (s *solver) commit(p *problem) {
+	crews := make([][]model.Member, len(p.entries))
+	parallel.For(len(crews), 128, func(from, to int) {
+		for i := from; i < to; i++ {
+			if crew := p.Crew(i); len(crew) > 0 {
+				crews[i] = p.listings[i].members(p.entries[i].Task, crew, p.workers)
+			}
+		}
+	})
+	s.draft.Expect(len(crews))
 	var refused []int
 	for i, e := range p.entries {
-		if crew := p.Crew(i); len(crew) > 0 && !s.draft.Assign(e.Task, p.listings[i].members(e.Task, crew, p.workers)) {
+		if crews[i] != nil && !s.draft.Assign(e.Task, crews[i]) {
 			refused = append(refused, i)
 		}
 	}

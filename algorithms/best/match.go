@@ -86,7 +86,12 @@ func (s *solver) list(p *problem, reachOf func(*model.Task) reach) {
 // pack joins the listings into one problem, and solves it greedily.
 func (s *solver) pack(p *problem) {
 	tasks := make([]packing.Task, len(p.listings))
-	p.numbers = make(map[*model.Worker]int32, 4*len(tasks))
+	listed := 0
+	for i := range p.listings {
+		listed += len(p.listings[i].workers)
+	}
+	_, open := s.round.Counts()
+	p.numbers = make(map[*model.Worker]int32, min(listed, open))
 	p.workers = p.workers[:0]
 	for i := range p.listings {
 		l := &p.listings[i]

@@ -60,6 +60,13 @@ func New(r *model.Round) *Draft {
 	return &Draft{round: r, routes: map[*model.Worker]*route{}, jobs: map[string]*job{}, pins: map[*model.Task]pin{}}
 }
 
+// Expect makes room in an empty draft for about so many tasks.
+func (d *Draft) Expect(tasks int) {
+	if len(d.jobs)+len(d.routes) == 0 {
+		d.jobs, d.routes = make(map[string]*job, tasks), make(map[*model.Worker]*route, 2*tasks)
+	}
+}
+
 // Has reports whether the draft assigns a task.
 func (d *Draft) Has(t *model.Task) bool { return d.jobs[t.ID] != nil }
 
