@@ -110,9 +110,9 @@ chaos: ## simulate the stages under faults for 10,000 seeds, and show that the s
 STREAMS_PEER := mvn --batch-mode --quiet --file bench/peers/streams/pom.xml
 
 .PHONY: bench-stream lint-java
-bench-stream: build ## measure the pipeline beside Kafka Streams, on Linux; needs Java 17, Maven and redis-server; ONLY=phase,...
+bench-stream: build ## measure the pipeline beside Kafka Streams, on Linux; needs Java 17, Maven and redis-server; ONLY=phase,..., DATA=dir
 	$(STREAMS_PEER) compiler:compile dependency:copy-dependencies
-	go run ./bench/stream -only '$(ONLY)'
+	go run ./bench/stream -only '$(ONLY)' -data '$(DATA)'
 
 lint: lint-java
 lint-java:

@@ -90,6 +90,21 @@ func (c *city) events(n int, start schemas.Time, rate int) iter.Seq[schemas.Even
 	}
 }
 
+// pending gives n events, half workers and half tasks, which all stay pending because the tasks lie out of reach.
+func pending(n int, clock func() schemas.Time) iter.Seq[schemas.Event] {
+	return func(yield func(schemas.Event) bool) {
+		c := newCity(0)
+		for i := range n / 2 {
+			task, id := c.task(), strconv.Itoa(i)
+			task.Place.Y++
+			if !yield(schemas.Event{Type: schemas.WorkerEvent, ID: "w" + id, Time: clock(), Worker: new(c.worker())}) ||
+				!yield(schemas.Event{Type: schemas.TaskEvent, ID: "t" + id, Time: clock(), Task: task}) {
+				return
+			}
+		}
+	}
+}
+
 func recordOf(e *schemas.Event) stream.Record {
 	key := []byte(e.ID)
 	return stream.Record{Partition: stream.PartitionOf(key, sourcePartitions), Key: key, Value: e.AppendAvro(nil)}

@@ -29,7 +29,7 @@ type bench struct {
 	events, repeats int
 	soakFor         time.Duration
 	muster, peer    string
-	profile         string
+	data, profile   string
 
 	dir      string
 	brokers  string
@@ -45,7 +45,7 @@ var phases = []struct {
 	run  func(*bench, context.Context) error
 }{
 	{"throughput", (*bench).throughput}, {"shards", (*bench).shards}, {"latency", (*bench).latency},
-	{"burst", (*bench).burst}, {"memory", (*bench).memory}, {"soak", (*bench).soak},
+	{"burst", (*bench).burst}, {"memory", (*bench).memory}, {"files", (*bench).files}, {"soak", (*bench).soak},
 }
 
 func main() {
@@ -53,12 +53,13 @@ func main() {
 	gcpace.Start() // as the program does; it serves the copy loop too
 	b := bench{report: map[string]any{}}
 	flag.IntVar(&b.events, "events", 2_000_000, "events in the load")
-	flag.IntVar(&b.repeats, "repeats", 3, "counted passes of each contestant, after one to warm up")
+	flag.IntVar(&b.repeats, "repeats", 5, "counted passes of each contestant, after those that warm up")
 	flag.DurationVar(&b.soakFor, "soak", 8*time.Minute, "length of the long run")
 	flag.StringVar(&b.muster, "muster", "bin/muster", "the built program")
 	flag.StringVar(&b.peer, "peer", ".cache/streams-peer", "the built Kafka Streams job")
+	flag.StringVar(&b.data, "data", "", "a folder that holds data/tobm-day.jsonl.gz, to replay that too")
 	flag.StringVar(&b.profile, "cpuprofile", "", "profile muster's last pass of the throughput phase into this file")
-	only := flag.String("only", "", "run only these phases: throughput, shards, latency, burst, memory, soak")
+	only := flag.String("only", "", "run only these phases: throughput, shards, latency, burst, memory, files, soak")
 	out := flag.String("out", "bench/out/stream.json", "write the figures here")
 	role := flag.String("role", "", "play one role in a market, as the shards phase has this program do")
 	flag.Parse()

@@ -4,7 +4,6 @@ import (
 	"context"
 	"io/fs"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"time"
 
@@ -12,11 +11,11 @@ import (
 
 	"github.com/muster-dispatch/muster/internal/testservers/daemon"
 	"github.com/muster-dispatch/muster/pipeline/stream"
-	"github.com/muster-dispatch/muster/schemas"
 )
 
-// memory fills a market with half a million workers and as many tasks, which all stay pending
-// because the tasks lie out of reach: once with every role in one process, and once with a process for each.
+const million = 1_000_000
+
+// memory fills a market with a million pending workers and tasks: once with every role in one process, and once with a process for each.
 func (b *bench) memory(ctx context.Context) error {
 	peaks := map[string]float64{}
 	for _, layout := range [][]string{{"router,matcher,reconciler"}, {"router", "matcher", "reconciler"}} {
@@ -29,7 +28,6 @@ func (b *bench) memory(ctx context.Context) error {
 }
 
 func (b *bench) fill(ctx context.Context, layout []string, peaks map[string]float64) error {
-	const n = 1_000_000
 	market := b.newMarket()
 	var processes []*daemon.Process
 	for _, roles := range layout {
@@ -40,30 +38,21 @@ func (b *bench) fill(ctx context.Context, layout []string, peaks map[string]floa
 		defer p.Kill()
 		processes = append(processes, p)
 	}
-	c := newCity(0)
-	err := write(ctx, b.log, stream.TopicsOf(market).Arrivals, func(yield func(schemas.Event) bool) {
-		for i := range n / 2 {
-			task, id := c.task(), strconv.Itoa(i)
-			task.Place.Y++
-			if !yield(schemas.Event{Type: schemas.WorkerEvent, ID: "w" + id, Time: now(), Worker: new(c.worker())}) ||
-				!yield(schemas.Event{Type: schemas.TaskEvent, ID: "t" + id, Time: now(), Task: task}) {
-				return
-			}
-		}
-	})
-	if err != nil {
+	if err := write(ctx, b.log, stream.TopicsOf(market).Arrivals, pending(million, now)); err != nil {
 		return err
 	}
-	if _, err := b.drained(ctx, market, n); err != nil {
+	if _, err := b.drained(ctx, market, million); err != nil {
 		return err
 	}
-	if err := b.saved(ctx, market, n); err != nil {
+	if err := b.saved(ctx, market, million); err != nil {
 		return err
 	}
 	for i, p := range processes {
-		if peaks[layout[i]], err = statusMiB(p.PID(), "VmHWM"); err != nil {
+		peak, err := statusMiB(p.PID(), "VmHWM")
+		if err != nil {
 			return err
 		}
+		peaks[layout[i]] = peak
 	}
 	return nil
 }

@@ -18,6 +18,9 @@ import (
 	"github.com/muster-dispatch/muster/state/store"
 )
 
+// warmUps is the passes that do not count. Kafka Streams doubles its rate over its first three, as the JVM compiles it.
+const warmUps = 3
+
 // throughput has each contestant drain the same topic, in turn, several times. The rate at which a
 // backlog drains is the highest that could be sustained without growing lag.
 func (b *bench) throughput(ctx context.Context) error {
@@ -35,7 +38,7 @@ func (b *bench) throughput(ctx context.Context) error {
 	}{{"muster", b.musterPass}, {"copy_loop", b.copyPass}, {"kafka_streams", peer.pass}}
 
 	rates := map[string][]float64{}
-	for pass := 0; pass <= b.repeats; pass++ {
+	for pass := 1 - warmUps; pass <= b.repeats; pass++ {
 		for _, c := range contestants {
 			runtime.GC()
 			seconds, err := c.pass(ctx)
