@@ -2,7 +2,10 @@
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 MODULE  := github.com/muster-dispatch/muster
-BUILD   := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X $(MODULE)/cmd/muster/internal/cli.release=$(VERSION)'
+BUILD   := go build -ldflags '-s -w -X $(MODULE)/cmd/muster/internal/cli.release=$(VERSION)'
+
+# For every target, so that the program, the tests and the linter share what has been compiled.
+export CGO_ENABLED := 0
 
 PLATFORMS := linux-amd64 linux-arm64 darwin-amd64 darwin-arm64
 
@@ -82,7 +85,7 @@ dist: $(addprefix dist-,$(PLATFORMS)) ## build dist/*.tar.gz for Linux and macOS
 dist-%: NAME = muster-$(VERSION)-$*
 dist-%:
 	rm -rf dist/$(NAME)
-	GOOS=$(word 1,$(subst -, ,$*)) GOARCH=$(word 2,$(subst -, ,$*)) $(BUILD) -o dist/$(NAME)/muster ./cmd/muster
+	GOOS=$(word 1,$(subst -, ,$*)) GOARCH=$(word 2,$(subst -, ,$*)) $(BUILD) -trimpath -o dist/$(NAME)/muster ./cmd/muster
 	cp -R $(wildcard README.md LICENSE docs) schemas/*.avsc dist/$(NAME)
 	tar -C dist -czf dist/$(NAME).tar.gz $(NAME)
 	rm -r dist/$(NAME)
