@@ -81,7 +81,7 @@ func (c *courier) run(ctx context.Context, group string) error {
 
 // loop returns nil when ctx ends.
 func (c *courier) loop(ctx context.Context, letters <-chan incoming, entries <-chan parking.Entry, send func(parking.Letter)) error {
-	save, wake := time.Tick(c.policy.saveEvery), time.Tick(c.policy.wakeEvery)
+	save, wake, probe := time.Tick(c.policy.saveEvery), time.Tick(c.policy.wakeEvery), time.Tick(c.policy.ProbeEvery)
 	due := time.NewTimer(0)
 	for {
 		for letter, ok := c.queue.Next(time.Now()); ok; letter, ok = c.queue.Next(time.Now()) {
@@ -106,6 +106,9 @@ func (c *courier) loop(ctx context.Context, letters <-chan incoming, entries <-c
 			c.obey(e)
 		case <-wake:
 			c.queue.Wake(1)
+		case <-probe:
+			c.queue.Probe(time.Now())
+			continue
 		case <-save:
 			// Not cut short by ctx: entries taken from the queue must reach the journal.
 			if err := c.save(context.WithoutCancel(ctx)); err != nil {

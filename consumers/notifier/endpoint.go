@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"net/url"
 	"regexp"
-
-	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 )
 
 // Endpoint is one webhook. Its URL may hold a secret, so logs, metrics and
@@ -15,7 +13,7 @@ import (
 type Endpoint struct {
 	name   string
 	url    string
-	signer *standardwebhooks.Webhook
+	signer *signer
 }
 
 // String gives the endpoint's name.
@@ -27,11 +25,13 @@ var (
 )
 
 // ParseEndpoints reads webhooks written as URL or NAME=URL, with one secret for
-// all or one for each. An endpoint's progress is kept under its name, which by
-// default follows from the URL. Errors repeat neither URLs nor secrets.
+// all or one for each. While a secret is being replaced, give the new and the old
+// in one string with a space between them: each message then has both signatures.
+// An endpoint's progress is kept under its name, which by default follows from
+// the URL. Errors repeat neither URLs nor secrets.
 func ParseEndpoints(webhooks, secrets []string) ([]Endpoint, error) {
 	if len(webhooks) > 0 && len(secrets) != 1 && len(secrets) != len(webhooks) {
-		return nil, fmt.Errorf("webhooks need a secret, one for all or one for each; got %d for %d", len(secrets), len(webhooks))
+		return nil, fmt.Errorf("webhooks need a secret, one for all or one for each; got %d for %d (to sign with two secrets, give them as one value with a space between)", len(secrets), len(webhooks))
 	}
 	var endpoints []Endpoint
 	for i, webhook := range webhooks {
@@ -57,8 +57,8 @@ func parseEndpoint(webhook, secret string) (Endpoint, error) {
 		hash := sha256.Sum256([]byte(e.url))
 		e.name = fmt.Sprintf("%.55s-%x", notForName.ReplaceAllString(u.Hostname(), "-"), hash[:4])
 	}
-	if e.signer, err = standardwebhooks.NewWebhook(secret); err != nil {
-		return Endpoint{}, errors.New(`the secret must be base64, usually after whsec_; make one with: echo "whsec_$(openssl rand -base64 32)"`)
+	if e.signer, err = newSigner(secret); err != nil {
+		return Endpoint{}, err
 	}
 	return e, nil
 }

@@ -46,6 +46,7 @@ func defaultPolicy() policy {
 		Policy: queue.Policy{
 			InFlight: 16, Window: 10_000, Held: 100_000, HeldBytes: 256 << 20,
 			Tries: 12, FewTries: 3, FirstDelay: 500 * time.Millisecond, MaxDelay: time.Minute,
+			Probes: 4, ProbeEvery: 10 * time.Second,
 		},
 		timeout: 15 * time.Second, backfill: time.Hour, saveEvery: 200 * time.Millisecond,
 		wakeEvery: 5 * time.Minute, stopGrace: 3 * time.Second, restartPause: time.Second,
@@ -64,6 +65,10 @@ func run(ctx context.Context, log stream.Log, o Options, p policy) error {
 	}
 	var couriers sync.WaitGroup
 	for _, endpoint := range o.Endpoints {
+		if endpoint.signer.weak {
+			o.Telemetry.Logger().WarnContext(ctx, "a webhook's secret is short enough to guess; "+makeASecret,
+				"endpoint", endpoint.name, "want_bytes", safeSecretBytes)
+		}
 		couriers.Go(func() { serve(ctx, log, o, endpoint, p) })
 	}
 	couriers.Wait()

@@ -26,23 +26,25 @@ var assigned, revoked = testmarket.Assigned, testmarket.Revoked
 // rig is a market, and a notifier whose delays suit a test.
 type rig struct {
 	*testmarket.Market
-	t      *testing.T
-	log    stream.Log
-	policy policy
-	logs   bytes.Buffer // read it only once the notifier has stopped
+	t       *testing.T
+	log     stream.Log
+	policy  policy
+	secrets string
+	logs    bytes.Buffer // read it only once the notifier has stopped
 }
 
 func newRig(t *testing.T) *rig {
 	t.Parallel()
-	r := &rig{Market: testmarket.Start(t), t: t, policy: defaultPolicy()}
+	r := &rig{Market: testmarket.Start(t), t: t, policy: defaultPolicy(), secrets: testmarket.Secret}
 	r.log = r.Log
 	p := &r.policy
 	p.FirstDelay, p.MaxDelay, p.saveEvery, p.restartPause = time.Millisecond, 4*time.Millisecond, 5*time.Millisecond, 5*time.Millisecond
+	p.ProbeEvery = time.Hour // a probe would mend what a test wants to see parked
 	return r
 }
 
 func (r *rig) start(webhooks ...string) (stop func()) {
-	endpoints, err := ParseEndpoints(webhooks, []string{testmarket.Secret})
+	endpoints, err := ParseEndpoints(webhooks, []string{r.secrets})
 	if err != nil {
 		r.t.Fatal(err)
 	}
@@ -153,7 +155,7 @@ func (c flakyClaim) Commit(ctx context.Context, at stream.Position) error {
 func TestOrderSurvivesAFlakyEndpointAndAFlakyKafka(t *testing.T) {
 	r := newRig(t)
 	r.log = flakyLog{r.Log, new(atomic.Int64)}
-	r.policy.Tries, r.policy.FewTries, r.policy.wakeEvery = 3, 2, 20*time.Millisecond
+	r.policy.Tries, r.policy.FewTries, r.policy.wakeEvery, r.policy.ProbeEvery = 3, 2, 20*time.Millisecond, 7*time.Millisecond
 	decisions := testmarket.History(rand.New(rand.NewPCG(3, 4)), 300)
 	var requests atomic.Int64
 	hook := testmarket.StartWebhook(t, func(http.ResponseWriter, testmarket.Delivery) int {
@@ -193,6 +195,18 @@ func TestWhatFollowsAParkedDecisionWaitsForIt(t *testing.T) {
 		t.Fatalf("resend: %d delivered, %d left, %v", delivered, len(left), err)
 	}
 	wantTaken(t, hook, "d1", "d5", "d0", "d2", "d3", "d4")
+}
+
+func TestProbesFindThatAnEndpointIsBack(t *testing.T) {
+	r := newRig(t)
+	r.policy.ProbeEvery, r.policy.wakeEvery = 10*time.Millisecond, time.Hour
+	hook, mend := refusing(t, "d0")
+	r.Decide(assigned(0, "t1", "ann"), revoked(1, "t1", "ann"))
+	r.start("hook=" + hook.URL)
+	r.awaitOffset("hook", 2)
+	mend()
+	testservers.Await(t, "nothing is parked", func() bool { return len(r.parked()) == 0 })
+	wantTaken(t, hook, "d0", "d1")
 }
 
 func TestDiscardFreesWhatFollows(t *testing.T) {

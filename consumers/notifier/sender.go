@@ -87,7 +87,7 @@ func (s sender) request(ctx context.Context, letter parking.Letter) (*http.Reque
 		return nil, fmt.Errorf("not a decision: %w", err)
 	}
 	body, now := decision.AppendJSON(nil), time.Now()
-	signature, err := s.endpoint.signer.Sign(decision.ID, now, body)
+	signature, err := s.endpoint.signer.sign(decision.ID, now, body)
 	if err != nil {
 		return nil, err
 	}

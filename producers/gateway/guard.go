@@ -3,25 +3,51 @@ package gateway
 import (
 	"crypto/sha256"
 	"crypto/subtle"
+	"errors"
+	"log/slog"
 	"net/http"
 	"net/netip"
 	"net/url"
 	"strings"
 )
 
+// safeTokenBytes is the length below which a token draws a warning.
+const safeTokenBytes = 24
+
 // guard decides who may ask.
 type guard struct {
-	tokenHash   []byte // nil without a token
-	localNames  bool   // only a name of this machine will do as Host
+	tokenHashes [][]byte // empty without a token
+	localNames  bool     // only a name of this machine will do as Host
 	crossOrigin *http.CrossOriginProtection
 }
 
-func newGuard(token string, loopback bool) guard {
-	g := guard{localNames: loopback && token == "", crossOrigin: http.NewCrossOriginProtection()}
-	if token != "" {
-		g.tokenHash = hash(token)
+// newGuard accepts any of tokens, which have spaces between them.
+func newGuard(tokens string, loopback bool) guard {
+	g := guard{localNames: loopback && tokens == "", crossOrigin: http.NewCrossOriginProtection()}
+	for token := range strings.FieldsSeq(tokens) {
+		g.tokenHashes = append(g.tokenHashes, hash(token))
 	}
 	return g
+}
+
+// checkTokens refuses what no header could carry. It also refuses spaces alone,
+// as two unset variables give, since they would leave the gateway open.
+func checkTokens(tokens string) error {
+	switch {
+	case strings.ContainsFunc(tokens, func(r rune) bool { return r < ' ' || r > '~' }):
+		return errors.New("a token must be printable ASCII, without line breaks")
+	case tokens != "" && strings.TrimSpace(tokens) == "":
+		return errors.New("the token holds only spaces")
+	}
+	return nil
+}
+
+func warnOfShortTokens(tokens string, logger *slog.Logger) {
+	for i, token := range strings.Fields(tokens) {
+		if len(token) < safeTokenBytes {
+			logger.Warn("a token is short enough to guess; make one with: openssl rand -hex 32", "position", i+1, "want_bytes", safeTokenBytes)
+		}
+	}
 }
 
 // checkSite keeps other sites' pages out. Such a page can reach loopback in two
@@ -47,15 +73,24 @@ func isLocalName(hostPort string) bool {
 }
 
 func (g guard) checkToken(w http.ResponseWriter, r *http.Request) *problem {
-	if g.tokenHash == nil {
+	if len(g.tokenHashes) == 0 {
 		return nil
 	}
 	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	if strings.EqualFold(scheme, "Bearer") && subtle.ConstantTimeCompare(hash(strings.TrimSpace(token)), g.tokenHash) == 1 {
+	if strings.EqualFold(scheme, "Bearer") && g.knows(strings.TrimSpace(token)) {
 		return nil
 	}
 	w.Header().Set("WWW-Authenticate", `Bearer realm="muster"`)
 	return problemf(http.StatusUnauthorized, "send the market's token in the header Authorization: Bearer TOKEN")
+}
+
+// knows compares with every token, so that the time taken does not show which one matched.
+func (g guard) knows(token string) bool {
+	given, matches := hash(token), 0
+	for _, known := range g.tokenHashes {
+		matches += subtle.ConstantTimeCompare(given, known)
+	}
+	return matches > 0
 }
 
 // hash makes tokens equally long, so that comparing them does not show a length.

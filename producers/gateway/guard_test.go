@@ -3,7 +3,9 @@ package gateway
 import (
 	"errors"
 	"io"
+	"log/slog"
 	"net/http"
+	"strings"
 	"testing"
 
 	"github.com/muster-dispatch/muster/pipeline/stream"
@@ -41,6 +43,27 @@ func TestTheTokenGuardsAllOfV1(t *testing.T) {
 	r.get("/v1/map/state", "Authorization", "Bearer sesame").want(http.StatusOK, "map /v1/map/state")
 	for _, path := range []string{"/", "/map.js", "/healthz", "/readyz", "/metrics", "/openapi.json"} {
 		r.get(path).want(http.StatusOK)
+	}
+}
+
+func TestAnyOfSeveralTokensWillDo(t *testing.T) {
+	r := start(t, func(o *Options) { o.Token = "fresh  stale " })
+	for _, token := range []string{"fresh", "stale"} {
+		r.get("/v1/decisions", "Authorization", "Bearer "+token).want(http.StatusOK)
+	}
+	for _, wrong := range []string{"", "other", "fresh  stale"} {
+		r.get("/v1/decisions", "Authorization", "Bearer "+wrong).want(http.StatusUnauthorized)
+	}
+	if CheckAccess("127.0.0.1:0", " ") == nil {
+		t.Error("took a space for a token")
+	}
+}
+
+func TestAShortTokenDrawsAWarningThatDoesNotRepeatIt(t *testing.T) {
+	var logs strings.Builder
+	warnOfShortTokens(strings.Repeat("x", 24)+" "+strings.Repeat("x", 23), slog.New(slog.NewTextHandler(&logs, nil)))
+	if got := logs.String(); strings.Count(got, "WARN") != 1 || !strings.Contains(got, "position=2") || strings.Contains(got, "xx") {
+		t.Error(got)
 	}
 }
 

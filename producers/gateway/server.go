@@ -13,7 +13,6 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"strings"
 	"time"
 
 	"golang.org/x/net/netutil"
@@ -38,8 +37,11 @@ const (
 
 // Options configures a Server.
 type Options struct {
-	Addr  string // host:port; "" is DefaultAddr
-	Token string // guards the routes under /v1/; required unless Addr is loopback
+	Addr string // host:port; "" is DefaultAddr
+
+	// Token guards the routes under /v1/, and is required unless Addr is loopback.
+	// It may hold several tokens with spaces between them, of which any will do.
+	Token string
 
 	// Log is the market's Kafka. Without it the Server has only /healthz, /readyz
 	// and /metrics, as suits a process that lacks the gateway role.
@@ -79,6 +81,7 @@ func Listen(o Options) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve HTTP: %w", err)
 	}
+	warnOfShortTokens(o.Token, o.Telemetry.Logger())
 	return &Server{listener: netutil.LimitListener(listener, maxConnections), handler: newHandler(o, addr.IP.IsLoopback())}, nil
 }
 
@@ -89,8 +92,8 @@ func CheckAccess(addr, token string) error {
 }
 
 func resolve(address, token string, takesEvents bool) (*net.TCPAddr, error) {
-	if strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
-		return nil, errors.New("the token must be printable ASCII, without spaces or line breaks")
+	if err := checkTokens(token); err != nil {
+		return nil, err
 	}
 	addr, err := net.ResolveTCPAddr("tcp", cmp.Or(address, DefaultAddr))
 	if err != nil {

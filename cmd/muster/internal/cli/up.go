@@ -25,6 +25,7 @@ const shortestRetention = time.Minute
 type upFlags struct {
 	service
 	roleNames, webhooks, secrets []string
+	tokens                       []string
 	registry                     string
 }
 
@@ -49,10 +50,10 @@ explicitly, as "muster set" does. --shards and --cell-km cannot change.` + algor
 	f := cmd.Flags()
 	f.SortFlags = false
 	f.StringVar(&u.listen, "listen", gateway.DefaultAddr, "serve HTTP on this `address`; any but loopback needs --token")
-	f.StringVar(&u.token, "token", "", "require this bearer `token` on the routes under /v1/")
+	f.StringArrayVar(&u.tokens, "token", nil, "require this bearer `token` on the routes under /v1/; to accept several, repeat it or part them with spaces")
 	f.StringSliceVar(&u.roleNames, "roles", nil, "run only this `list` of gateway, router, matcher, reconciler and notifier")
 	f.StringArrayVar(&u.webhooks, "webhook", nil, "deliver decisions to this `URL`, or NAME=URL; may be repeated")
-	f.StringArrayVar(&u.secrets, "webhook-secret", nil, "sign deliveries with this `secret`: one for all webhooks, or one each")
+	f.StringArrayVar(&u.secrets, "webhook-secret", nil, "sign deliveries with this `secret`: one for all webhooks, or one each; \"NEW OLD\" signs with both")
 	f.StringVar(&u.embedded.DataDir, "data-dir", "", "keep the embedded servers' records in this `folder` (default: a temporary one, lost on exit)")
 	f.StringVar(&u.embedded.KafkaListen, "kafka-listen", defaultBroker, "the embedded broker's loopback `address`")
 	u.servers = addServerFlags(cmd)
@@ -85,6 +86,7 @@ func (u *upFlags) check(cmd *cobra.Command) (err error) {
 	if err := checkReplay(u.options); err != nil {
 		return err
 	}
+	u.token = strings.Join(u.tokens, " ")
 	if u.roles, err = parseRoles(u.roleNames); err != nil {
 		return usageError{err}
 	}

@@ -26,6 +26,9 @@ type Policy struct {
 	Tries                int // before a letter is parked
 	FewTries             int // for one that was refused, or is parked already
 	FirstDelay, MaxDelay time.Duration
+
+	Probes     int           // letters that one call of Probe tries
+	ProbeEvery time.Duration // also how long an endpoint must fail to count as down
 }
 
 // Failure is how an attempt went wrong.
@@ -56,6 +59,9 @@ type item struct {
 	dueAt     time.Time
 	failures  int // since it was last started
 	tries     int // allowed since then
+
+	probedFrom *wait // while it is sent as a probe, the wait to go back to
+	earlyTries int   // made ahead of their time while the endpoint was up, since the last Wake
 }
 
 // Queue holds one endpoint's undelivered letters.
@@ -67,6 +73,9 @@ type Queue struct {
 	due         dueHeap
 	pausedUntil time.Time
 	journal     []parking.Entry
+
+	failingSince time.Time // the first failure since the last delivery, or zero
+	deliveredAt  time.Time
 
 	flying, live, bytes int // live counts the items that are not parked
 }
@@ -151,6 +160,7 @@ func (q *Queue) Done(id string, failure *Failure, now time.Time) {
 			q.journal = append(q.journal, parking.Entry{Kind: parking.Delivered, Letter: parking.Letter{ID: id}})
 		}
 		q.finish(it)
+		q.noteDelivery(it, now)
 	}
 	q.slide()
 }
@@ -158,6 +168,13 @@ func (q *Queue) Done(id string, failure *Failure, now time.Time) {
 func (q *Queue) fail(it *item, failure *Failure, now time.Time) {
 	if until := now.Add(failure.RetryAfter); until.After(q.pausedUntil) {
 		q.pausedUntil = until
+	}
+	if q.failingSince.IsZero() {
+		q.failingSince = now
+	}
+	if it.probedFrom != nil {
+		q.resumeWait(it)
+		return
 	}
 	it.failures++
 	if it.failures >= it.tries || failure.Refused && it.failures >= q.policy.FewTries {
@@ -240,9 +257,13 @@ func (q *Queue) finish(it *item) {
 // Wake gives each letter that ran out of tries some more.
 func (q *Queue) Wake(tries int) {
 	for _, it := range q.items {
-		if it.state == resting {
+		it.earlyTries = 0
+		switch {
+		case it.state == resting:
 			q.start(it)
 			it.tries = tries
+		case it.probedFrom != nil && it.probedFrom.state == resting:
+			it.probedFrom, it.failures, it.tries = nil, 0, tries // the probe becomes the first of them
 		}
 	}
 }

@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	small = Policy{InFlight: 3, Window: 8, Held: 30, HeldBytes: 1 << 20, Tries: 5, FewTries: 2, FirstDelay: time.Second, MaxDelay: 4 * time.Second}
+	small = Policy{InFlight: 3, Window: 8, Held: 30, HeldBytes: 1 << 20, Tries: 5, FewTries: 2, FirstDelay: time.Second, MaxDelay: 4 * time.Second, Probes: 2, ProbeEvery: 3 * time.Second}
 	epoch = time.Unix(2e9, 0)
 	down  = &Failure{Reason: "down"}
 )
@@ -97,6 +97,8 @@ func TestRandomHistoriesKeepOrderAndLoseNothing(t *testing.T) {
 			case 6:
 				if random.IntN(8) == 0 {
 					w.q.Wake(1)
+				} else {
+					w.q.Probe(w.now)
 				}
 			default:
 				w.now = w.now.Add(time.Second)
