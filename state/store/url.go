@@ -53,7 +53,7 @@ func connect(rawURL string) (client redis.UniversalClient, name string, err erro
 }
 
 // takeTLS removes the parameters that name TLS files, and gives nil for plain text.
-// The settings name no server, so each node is checked against its own address.
+// The settings name no server, so a server is checked against the address that is dialled.
 func takeTLS(u *url.URL) (*tls.Config, error) {
 	query := u.Query()
 	take := func(name string) string {
@@ -91,8 +91,9 @@ func sentinel(rawURL string, secure *tls.Config) (redis.UniversalClient, error) 
 	if o.MasterName == "" {
 		return nil, errors.New("+sentinel needs ?master_name=NAME")
 	}
-	o.TLSConfig, o.MaxRetries, o.DialerRetries, o.ContextTimeoutEnabled = secure, noRetries, 1, true
 	o.DialTimeout, o.ReadTimeout = cmp.Or(o.DialTimeout, dialTimeout), cmp.Or(o.ReadTimeout, ioTimeout)
+	o.Dialer = dialNodes(secure, o.TLSConfig, o.DialTimeout)
+	o.TLSConfig, o.MaxRetries, o.DialerRetries, o.ContextTimeoutEnabled = secure, noRetries, 1, true
 	return redis.NewFailoverClient(o), nil
 }
 
@@ -101,7 +102,8 @@ func cluster(rawURL string, secure *tls.Config) (redis.UniversalClient, error) {
 	if err != nil {
 		return nil, err
 	}
-	o.TLSConfig, o.MaxRetries, o.DialerRetries, o.ContextTimeoutEnabled = secure, noRetries, 1, true
 	o.DialTimeout, o.ReadTimeout = cmp.Or(o.DialTimeout, dialTimeout), cmp.Or(o.ReadTimeout, ioTimeout)
+	o.Dialer = dialNodes(secure, o.TLSConfig, o.DialTimeout)
+	o.TLSConfig, o.MaxRetries, o.DialerRetries, o.ContextTimeoutEnabled = secure, noRetries, 1, true
 	return redis.NewClusterClient(o), nil
 }
