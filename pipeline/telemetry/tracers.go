@@ -3,10 +3,9 @@ package telemetry
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"log/slog"
 	"os"
-	"strconv"
+	"slices"
 	"strings"
 
 	"go.opentelemetry.io/otel/attribute"
@@ -35,13 +34,9 @@ type tracers struct {
 var untraced = noop.NewTracerProvider().Tracer(scope)
 
 func newTracers(ctx context.Context, o Options, logger *slog.Logger) (tracers, error) {
-	wanted, err := exportWanted()
-	if err != nil || !wanted {
-		return tracers{sampled: untraced, linked: untraced}, err
-	}
-	sampling, err := defaultSampling()
-	if err != nil {
-		return tracers{}, err
+	env := environment{logger}
+	if !exportWanted(env) {
+		return tracers{sampled: untraced, linked: untraced}, nil
 	}
 	service, err := resource.New(ctx, resource.WithAttributes(
 		attribute.String("service.name", "muster"),
@@ -49,9 +44,10 @@ func newTracers(ctx context.Context, o Options, logger *slog.Logger) (tracers, e
 		attribute.String("muster.market", o.Market),
 	), resource.WithTelemetrySDK(), resource.WithFromEnv())
 	if err != nil {
-		return tracers{}, fmt.Errorf("OTEL_RESOURCE_ATTRIBUTES: %w", err)
+		// The SDK has kept the pairs that it could read.
+		logger.WarnContext(ctx, "ignoring a part of OTEL_RESOURCE_ATTRIBUTES that is not KEY=VALUE", "error", err)
 	}
-	exporter, err := newExporter(ctx)
+	exporter, err := newExporter(ctx, env)
 	if err != nil {
 		return tracers{}, err
 	}
@@ -60,8 +56,9 @@ func newTracers(ctx context.Context, o Options, logger *slog.Logger) (tracers, e
 		options = append(options, sdktrace.WithResource(service), sdktrace.WithSpanProcessor(queue))
 		return sdktrace.NewTracerProvider(options...).Tracer(scope)
 	}
-	t := tracers{sampled: tracer(sampling...), linked: untraced, queue: queue}
-	if os.Getenv("OTEL_TRACES_SAMPLER") != "always_off" {
+	name, sampler := chooseSampler(env)
+	t := tracers{sampled: tracer(sdktrace.WithSampler(sampler)), linked: untraced, queue: queue}
+	if name != "always_off" {
 		t.linked = tracer(sdktrace.WithSampler(sdktrace.AlwaysSample()))
 	}
 	return t, nil
@@ -69,52 +66,49 @@ func newTracers(ctx context.Context, o Options, logger *slog.Logger) (tracers, e
 
 // exportWanted departs from the SDK's default, which is to export to localhost
 // unasked: a process without OTEL_* variables opens no connection.
-func exportWanted() (bool, error) {
-	if strings.EqualFold(os.Getenv("OTEL_SDK_DISABLED"), "true") {
-		return false, nil
+func exportWanted(env environment) bool {
+	if env.choice("OTEL_SDK_DISABLED", "true", "false") == "true" {
+		return false
 	}
-	switch name := os.Getenv("OTEL_TRACES_EXPORTER"); name {
-	case "":
-		return otlpSetting("ENDPOINT") != "", nil
-	case "otlp":
-		return true, nil
-	case "none":
-		return false, nil
+	if exporters := env.choices("OTEL_TRACES_EXPORTER", "otlp", "none"); len(exporters) > 0 {
+		return slices.Contains(exporters, "otlp")
+	}
+	return os.Getenv("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT") != "" || os.Getenv("OTEL_EXPORTER_OTLP_ENDPOINT") != ""
+}
+
+// chooseSampler does not leave the choice to the SDK, which samples every trace
+// when it does not understand the name.
+func chooseSampler(env environment) (name string, sampler sdktrace.Sampler) {
+	const parentBased, ratioVariable = "parentbased_", "OTEL_TRACES_SAMPLER_ARG"
+	name = env.choice("OTEL_TRACES_SAMPLER", "always_on", "always_off", "traceidratio",
+		parentBased+"always_on", parentBased+"always_off", parentBased+"traceidratio")
+	root, followsParent := strings.CutPrefix(name, parentBased)
+	switch root {
+	case "always_on":
+		sampler = sdktrace.AlwaysSample()
+	case "always_off":
+		sampler = sdktrace.NeverSample()
+	case "traceidratio":
+		sampler = sdktrace.TraceIDRatioBased(env.ratio(ratioVariable, 1))
 	default:
-		return false, fmt.Errorf("OTEL_TRACES_EXPORTER=%s: want otlp or none", name)
+		sampler, followsParent = sdktrace.TraceIDRatioBased(env.ratio(ratioVariable, defaultSampleRatio)), true
 	}
+	if followsParent {
+		sampler = sdktrace.ParentBased(sampler)
+	}
+	return name, sampler
 }
 
-// defaultSampling gives no option when the SDK will find a sampler in the environment.
-func defaultSampling() ([]sdktrace.TracerProviderOption, error) {
-	if os.Getenv("OTEL_TRACES_SAMPLER") != "" {
-		return nil, nil
-	}
-	ratio := defaultSampleRatio
-	if arg := os.Getenv("OTEL_TRACES_SAMPLER_ARG"); arg != "" {
-		var err error
-		ratio, err = strconv.ParseFloat(arg, 64)
-		if inRange := ratio >= 0 && ratio <= 1; err != nil || !inRange {
-			return nil, fmt.Errorf("OTEL_TRACES_SAMPLER_ARG=%s: want a ratio from 0 to 1", arg)
-		}
-	}
-	sampler := sdktrace.ParentBased(sdktrace.TraceIDRatioBased(ratio))
-	return []sdktrace.TracerProviderOption{sdktrace.WithSampler(sampler)}, nil
-}
-
-func newExporter(ctx context.Context) (sdktrace.SpanExporter, error) {
-	switch protocol := otlpSetting("PROTOCOL"); protocol {
-	case "", "http/protobuf", "http/json":
-		return otlptracehttp.New(ctx)
+func newExporter(ctx context.Context, env environment) (sdktrace.SpanExporter, error) {
+	protocols := []string{"http/protobuf", "http/json", "grpc"}
+	switch cmp.Or(env.choice("OTEL_EXPORTER_OTLP_TRACES_PROTOCOL", protocols...), env.choice("OTEL_EXPORTER_OTLP_PROTOCOL", protocols...)) {
 	case "grpc":
 		return otlptracegrpc.New(ctx)
+	case "http/json":
+		return otlptracehttp.New(ctx, otlptracehttp.WithEncoding(otlptracehttp.EncodingJSON))
 	default:
-		return nil, fmt.Errorf("OTEL_EXPORTER_OTLP_PROTOCOL=%s: want http/protobuf, http/json or grpc", protocol)
+		return otlptracehttp.New(ctx, otlptracehttp.WithEncoding(otlptracehttp.EncodingProtobuf))
 	}
-}
-
-func otlpSetting(name string) string {
-	return cmp.Or(os.Getenv("OTEL_EXPORTER_OTLP_TRACES_"+name), os.Getenv("OTEL_EXPORTER_OTLP_"+name))
 }
 
 // loggedExporter sends failures to our log, not to the SDK's global handler.

@@ -104,6 +104,13 @@ func TestSampling(t *testing.T) {
 		{[]string{"TRACES_SAMPLER_ARG", "1"}, 5000, 5000},
 		{[]string{"TRACES_SAMPLER", "always_on"}, 5000, 5000},
 		{[]string{"TRACES_SAMPLER", "always_off"}, 0, 0},
+		{[]string{"TRACES_SAMPLER", "ParentBased_TraceIdRatio"}, 5000, 5000},
+		{[]string{"TRACES_SAMPLER", "traceidratio", "TRACES_SAMPLER_ARG", "0"}, 0, 0},
+		{[]string{"TRACES_SAMPLER", "xray"}, 1, 100},
+		{[]string{"TRACES_SAMPLER_ARG", "5"}, 1, 100},
+		{[]string{"TRACES_SAMPLER", "always_on", "TRACES_EXPORTER", "None"}, 0, 0},
+		{[]string{"TRACES_SAMPLER", "always_on", "TRACES_EXPORTER", "console, OTLP"}, 5000, 5000},
+		{[]string{"TRACES_SAMPLER", "always_on", "TRACES_EXPORTER", "console", "EXPORTER_OTLP_ENDPOINT", ""}, 0, 0},
 		{[]string{"TRACES_SAMPLER", "always_on", "SDK_DISABLED", "true"}, 0, 0},
 		{[]string{"TRACES_SAMPLER", "always_on", "TRACES_EXPORTER", "none"}, 0, 0},
 		{[]string{"TRACES_SAMPLER", "always_on", "EXPORTER_OTLP_ENDPOINT", ""}, 0, 0},
@@ -120,14 +127,31 @@ func TestSampling(t *testing.T) {
 	}
 }
 
-func TestBadSettingsAreNamed(t *testing.T) {
+func TestAVariableThatIsNotUnderstoodDrawsOneWarning(t *testing.T) {
 	receiver := testtraces.Start(t)
-	for _, bad := range [][]string{{"TRACES_SAMPLER_ARG", "NaN"}, {"TRACES_SAMPLER_ARG", "5"}, {"TRACES_EXPORTER", "zipkin"}, {"EXPORTER_OTLP_PROTOCOL", "udp"}} {
-		setOTEL(t, append(bad, "EXPORTER_OTLP_ENDPOINT", receiver.HTTP)...)
-		if _, err := New(t.Context(), Options{}); err == nil || !strings.Contains(err.Error(), bad[0]) {
-			t.Errorf("%v: %v", bad, err)
+	for _, c := range []struct {
+		variable, value string
+		warnings        int
+	}{
+		{"TRACES_SAMPLER_ARG", "NaN", 1},
+		{"TRACES_SAMPLER_ARG", "5", 1},
+		{"TRACES_SAMPLER", "xray", 1},
+		{"TRACES_EXPORTER", "console", 1},
+		{"TRACES_EXPORTER", "OTLP", 0},
+		{"EXPORTER_OTLP_PROTOCOL", "udp", 1},
+		{"EXPORTER_OTLP_PROTOCOL", "HTTP/Protobuf", 0},
+		{"SDK_DISABLED", "yes", 1},
+		{"RESOURCE_ATTRIBUTES", "team=dispatch,", 1},
+	} {
+		var logs bytes.Buffer
+		tel := start(t, Options{Logs: &logs}, c.variable, c.value, "EXPORTER_OTLP_ENDPOINT", receiver.HTTP)
+		if strings.Count(logs.String(), "OTEL_"+c.variable) != c.warnings || tel.tracers.queue == nil {
+			t.Errorf("%s=%s: exports: %v; logs: %s", c.variable, c.value, tel.tracers.queue != nil, &logs)
 		}
 	}
+}
+
+func TestBadSettingsAreNamed(t *testing.T) {
 	for _, o := range []Options{{LogFormat: "xml"}, {LogLevel: "loud"}} {
 		if _, err := New(t.Context(), o); err == nil || !strings.Contains(err.Error(), o.LogFormat+o.LogLevel) {
 			t.Errorf("%+v: %v", o, err)
