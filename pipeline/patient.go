@@ -14,7 +14,7 @@ const (
 	longestPause = 2 * time.Second
 )
 
-// Patient gives the market with a log that waits out Kafka's absences, so that a stage keeps its
+// Patient gives the market with a log that waits out Kafka's absences and refusals, so that a stage keeps its
 // state through them. Its calls fail only when the context ends, or when trying again cannot help.
 func (m *Market) Patient() *Market {
 	if _, already := m.Log.(patientLog); already {
@@ -41,7 +41,11 @@ func (m *Market) Retry(ctx context.Context, try func() error) error {
 			return err
 		}
 		if ctx.Err() == nil && pause == 4*firstPause {
-			m.Telemetry.Logger().WarnContext(ctx, "a server is away; waiting for it", "error", err)
+			message := "a server is away; waiting for it"
+			if errors.Is(err, stream.ErrRefused) {
+				message = "Kafka refuses; trying again until that is mended"
+			}
+			m.Telemetry.Logger().WarnContext(ctx, message, "error", err)
 		}
 		if err := m.Clock.Sleep(ctx, pause); err != nil {
 			return err

@@ -27,16 +27,34 @@ type queue struct {
 	records   []*Record
 	limit     int // bytes in a batch; falls if the topic takes less
 
-	sent, sentBytes int // the batch in flight
+	sent, sentBytes int   // the batch in flight
+	landedAt        int64 // the offset of the last batch written
+	oversized       bool  // the topic will not take the first record
 }
 
 // Append implements Log.
 func (k *Kafka) Append(ctx context.Context, topic string, records []Record) error {
+	return k.fail("write to "+topic, k.watch(ctx, access{verb: writing, topic: topic}, k.appendAll(ctx, topic, records)))
+}
+
+func (k *Kafka) appendAll(ctx context.Context, topic string, records []Record) error {
 	// Each pass writes one batch of each partition, so a long append gets its
 	// retries afresh as it goes.
 	for queues := enqueue(records); len(queues) > 0; queues = slices.DeleteFunc(queues, (*queue).empty) {
 		if err := k.retry(ctx, func() error { return k.writePass(ctx, topic, queues) }); err != nil {
-			return k.fail("write to "+topic, err)
+			return err
+		}
+		for _, q := range queues {
+			if !q.oversized {
+				continue
+			}
+			if !splittable(topic) {
+				return q.tooLarge()
+			}
+			if err := k.appendPieces(ctx, topic, q.records[0]); err != nil {
+				return err
+			}
+			q.records, q.oversized = q.records[1:], false
 		}
 	}
 	return nil
@@ -64,6 +82,9 @@ func (k *Kafka) writePass(ctx context.Context, topic string, queues []*queue) er
 	byLeader := map[int32][]*queue{}
 	for _, q := range queues {
 		if q.empty() {
+			continue
+		}
+		if q.oversized = q.oversized || len(q.records[0].Value) > maxWholeBytes && splittable(topic); q.oversized {
 			continue
 		}
 		leader, err := k.leader(ctx, topic, q.partition)
@@ -109,7 +130,7 @@ func (k *Kafka) produce(ctx context.Context, topic string, queues []*queue) erro
 		for _, answer := range answered.Partitions {
 			if q := inFlight[answer.Partition]; q != nil {
 				delete(inFlight, answer.Partition)
-				if refused := q.settle(refusal(answer.ErrorCode)); err == nil {
+				if refused := q.settle(answer.BaseOffset, refusal(answer.ErrorCode)); err == nil {
 					err = refused
 				}
 			}
@@ -122,17 +143,21 @@ func (k *Kafka) produce(ctx context.Context, topic string, queues []*queue) erro
 }
 
 // settle takes the broker's word on the batch in flight.
-func (q *queue) settle(err error) error {
+func (q *queue) settle(offset int64, err error) error {
 	tooLarge := errors.Is(err, kafka.MessageSizeTooLarge) || errors.Is(err, kafka.RecordListTooLarge)
 	switch {
 	case err == nil:
-		q.records = q.records[q.sent:]
+		q.records, q.landedAt = q.records[q.sent:], offset
 	case tooLarge && q.sent > 1:
 		q.limit = q.sentBytes / 2
 	case tooLarge:
-		return fmt.Errorf("%w: it has %d bytes; see the topic's max.message.bytes", ErrTooLarge, q.sentBytes)
+		q.oversized = true
 	default:
 		return fmt.Errorf("partition %d: %w", q.partition, err)
 	}
 	return nil
+}
+
+func (q *queue) tooLarge() error {
+	return fmt.Errorf("%w: it has %d bytes; raise the topic's max.message.bytes", ErrTooLarge, q.sentBytes)
 }

@@ -9,6 +9,7 @@ import (
 	"net"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/segmentio/kafka-go/sasl"
 	"github.com/segmentio/kafka-go/sasl/plain"
@@ -25,19 +26,43 @@ type Config struct {
 	// 0 is three, or as many as there are brokers if they are fewer.
 	Replication int
 
-	// Logger hears of the faults that Share mends by itself. nil discards them.
+	// SessionTimeout is how long a consumer group waits for a silent member before it gives
+	// the member's work to another. 0 is DefaultSessionTimeout.
+	SessionTimeout time.Duration
+
+	// Logger hears of refusals, and of the faults that the client mends by itself. nil discards them.
 	Logger *slog.Logger
 }
 
+// DefaultSessionTimeout is the least that a broker allows by default.
+const DefaultSessionTimeout = 6 * time.Second
+
+// A session must outlast a few heartbeats. The most is that of a broker by default.
+const (
+	leastSessionTimeout = 3 * time.Second
+	mostSessionTimeout  = 30 * time.Minute
+)
+
 // SASL holds a user's credentials. Printing it leaves the password out.
 type SASL struct {
-	Mechanism string // plain, scram-sha-256 or scram-sha-512, in either case
+	Mechanism string // plain, scram-sha-256, scram-sha-512 or oauthbearer, in either case
 	User      string
 	Password  string `json:"-"`
+
+	// For oauthbearer, give TokenFile, or give TokenURL with the client's id and secret as User and Password.
+	TokenFile  string `json:",omitempty"` // read again for each new connection
+	TokenURL   string `json:"-"`          // takes the client credentials grant
+	Scope      string `json:",omitempty"` // asked of TokenURL, with spaces between scopes
+	Extensions string `json:",omitempty"` // NAME=VALUE pairs for the broker, with commas between
 }
 
 // String names the mechanism and the user.
-func (s SASL) String() string { return s.Mechanism + " as " + s.User }
+func (s SASL) String() string {
+	if s.TokenFile != "" {
+		return s.Mechanism + " with " + s.TokenFile
+	}
+	return s.Mechanism + " as " + s.User
+}
 
 // GoString is String, so that %#v keeps the secret too.
 func (s SASL) GoString() string { return s.String() }
@@ -46,6 +71,12 @@ func (s SASL) GoString() string { return s.String() }
 func (s SASL) LogValue() slog.Value { return slog.StringValue(s.String()) }
 
 func (s SASL) mechanism() (sasl.Mechanism, error) {
+	if strings.EqualFold(s.Mechanism, "oauthbearer") {
+		return newOAuthBearer(s)
+	}
+	if s.TokenFile+s.TokenURL+s.Scope+s.Extensions != "" {
+		return nil, errors.New("OAuth settings need the SASL mechanism oauthbearer")
+	}
 	if s.Mechanism == "" || s.User == "" || s.Password == "" {
 		return nil, errors.New("SASL needs a mechanism, a user and a password")
 	}
@@ -58,7 +89,7 @@ func (s SASL) mechanism() (sasl.Mechanism, error) {
 	case "scram-sha-512":
 		hash = scram.SHA512
 	default:
-		return nil, fmt.Errorf("SASL mechanism %q is none of plain, scram-sha-256 and scram-sha-512", s.Mechanism)
+		return nil, fmt.Errorf("SASL mechanism %q is none of plain, scram-sha-256, scram-sha-512 and oauthbearer", s.Mechanism)
 	}
 	mechanism, err := scram.Mechanism(hash, s.User, s.Password)
 	if err != nil {
@@ -72,6 +103,9 @@ func (s SASL) mechanism() (sasl.Mechanism, error) {
 func (c *Config) Check() error {
 	if c.Replication < 0 || c.Replication > math.MaxInt16 {
 		return fmt.Errorf("a topic cannot have %d copies", c.Replication)
+	}
+	if t := c.SessionTimeout; t != 0 && (t < leastSessionTimeout || t > mostSessionTimeout) {
+		return fmt.Errorf("the session timeout is %v; it must be from %v to %v", t, leastSessionTimeout, mostSessionTimeout)
 	}
 	if c.SASL != (SASL{}) {
 		if _, err := c.SASL.mechanism(); err != nil {

@@ -10,8 +10,9 @@ var (
 	// ErrTooLarge means that one record is more than its topic takes. Trying again will not help.
 	ErrTooLarge = errors.New("the record is too large for the topic")
 
-	errBeyondEnd = errors.New("the offset is beyond the partition's end, so the topic has been made anew or has lost records")
-	errClosed    = errors.New("the client is closed")
+	errBeyondEnd   = errors.New("the offset is beyond the partition's end, so the topic has been made anew or has lost records")
+	errNoPartition = errors.New("there is no partition")
+	errClosed      = errors.New("the client is closed")
 )
 
 // fault says what another attempt may achieve.

@@ -20,10 +20,8 @@ const (
 	maxFetchWait     = 5 * time.Minute
 )
 
-// Fetch implements Log. The records of one call share their storage, so keeping
-// one keeps about a MiB. A batch that its producer garbled, or that expands beyond
-// 64 MiB, comes as one record, at its last offset, whose value says so.
-func (k *Kafka) Fetch(ctx context.Context, topic string, partition int, offset int64, wait time.Duration) (records []Record, next int64, err error) {
+// fetchRecords is Fetch without the joining of pieces.
+func (k *Kafka) fetchRecords(ctx context.Context, topic string, partition int, offset int64, wait time.Duration) (records []Record, next int64, err error) {
 	until := time.Now().Add(min(wait, maxFetchWait))
 	err = k.retry(ctx, func() error {
 		response, err := k.fetch(ctx, topic, partition, offset, max(0, time.Until(until)))

@@ -16,7 +16,6 @@ import (
 )
 
 const (
-	sessionTimeout   = 6 * time.Second // the least that a broker allows by default
 	heartbeatEvery   = time.Second
 	rebalanceTimeout = 10 * time.Second
 	leaveTimeout     = 2 * time.Second
@@ -82,7 +81,7 @@ func (m *member) enter(ctx context.Context, held []int32) (*joingroup.Response, 
 	}
 	response, err := send[*joingroup.Response](ctx, m.kafka, &joingroup.Request{
 		GroupID: m.group, MemberID: m.id, ProtocolType: groupProtocol,
-		SessionTimeoutMS: int32(sessionTimeout.Milliseconds()), RebalanceTimeoutMS: int32(rebalanceTimeout.Milliseconds()),
+		SessionTimeoutMS: int32(m.kafka.session.Milliseconds()), RebalanceTimeoutMS: int32(rebalanceTimeout.Milliseconds()),
 		Protocols: []joingroup.RequestProtocol{{Name: assignorName, Metadata: subscription}},
 	}, rebalanceTimeout+dialTimeout)
 	if err != nil {
@@ -132,7 +131,7 @@ func (m *member) ours(lists []consumer.TopicPartition) []int32 {
 // beat gives kafka.RebalanceInProgress when it is time to join again.
 func (m *member) beat(ctx context.Context) error {
 	request := &heartbeat.Request{GroupID: m.group, GenerationID: m.generation, MemberID: m.id}
-	response, err := send[*heartbeat.Response](ctx, m.kafka, request, sessionTimeout/2)
+	response, err := send[*heartbeat.Response](ctx, m.kafka, request, m.kafka.session/2)
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,7 +33,9 @@ type Kafka struct {
 	addr        net.Addr
 	transport   *kafka.Transport
 	replication int
+	session     time.Duration // of a member of a consumer group
 	logger      *slog.Logger
+	failures    failures
 
 	open  context.Context //nolint:containedctx // the life of the client, which Close ends
 	close context.CancelFunc
@@ -49,6 +52,7 @@ func Dial(ctx context.Context, config Config) (*Kafka, error) {
 		return nil, err
 	}
 	k := &Kafka{addr: kafka.TCP(config.Brokers...), replication: config.Replication, logger: config.Logger}
+	k.session = cmp.Or(config.SessionTimeout, DefaultSessionTimeout)
 	if k.logger == nil {
 		k.logger = slog.New(slog.DiscardHandler)
 	}
@@ -169,6 +173,9 @@ func (k *Kafka) retry(ctx context.Context, attempt func() error) error {
 			break
 		}
 		if kind == lasting {
+			if errors.Is(err, kafka.SASLAuthenticationFailed) {
+				k.reset(resets) // or the transport would repeat this error without trying a renewed token
+			}
 			return err
 		}
 		if kind != busy {

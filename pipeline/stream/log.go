@@ -15,6 +15,9 @@ type Record struct {
 	UnixMilli  int64 // the record's timestamp; set by Fetch
 	Key, Value []byte
 	Headers    []Header
+
+	// Abridged stands in for Value, to readers other than muster's, if Append has to split the record.
+	Abridged []byte
 }
 
 // Header is one header of a record.
@@ -68,6 +71,7 @@ type Log interface {
 	// Append writes each record to its Partition, in order within a partition, and returns
 	// once all replicas in sync have them. A record may be written twice, and
 	// after an error any of them may still land, even late. It keeps no reference to them.
+	// On a market's topics other than arrivals, a record may be of any size.
 	Append(ctx context.Context, topic string, records []Record) error
 
 	// Fetch reads records from offset on, waiting up to wait for the first; with a wait of 0 it returns

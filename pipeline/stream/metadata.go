@@ -36,7 +36,7 @@ func (k *Kafka) leader(ctx context.Context, topic string, partition int) (int32,
 		return 0, err
 	}
 	if partition < 0 || partition >= len(partitions) {
-		return 0, fmt.Errorf("there is no partition %d among the topic's %d", partition, len(partitions))
+		return 0, fmt.Errorf("%w %d among the topic's %d", errNoPartition, partition, len(partitions))
 	}
 	if partitions[partition].LeaderID < 0 {
 		return 0, kafka.LeaderNotAvailable
@@ -51,7 +51,7 @@ func (k *Kafka) Partitions(ctx context.Context, topic string) (n int, err error)
 		n = len(partitions)
 		return err
 	})
-	return n, k.fail("look up "+topic, err)
+	return n, k.fail("look up "+topic, k.watch(ctx, access{verb: describing, topic: topic}, err))
 }
 
 // Bounds implements Log.
@@ -62,7 +62,7 @@ func (k *Kafka) Bounds(ctx context.Context, topic string, partition int) (start,
 		}
 		return err
 	})
-	if err != nil {
+	if err = k.watch(ctx, access{verb: describing, topic: topic, partition: partition}, err); err != nil {
 		return 0, 0, k.fail(fmt.Sprintf("find the ends of %s/%d", topic, partition), err)
 	}
 	return start, end, nil

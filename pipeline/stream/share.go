@@ -61,7 +61,7 @@ func (s *sharing) attend(ctx context.Context) {
 	joined, troubled, heard := false, false, time.Now()
 	for backoff := firstBackoff; ctx.Err() == nil; {
 		resets := k.resetCount()
-		err := s.step(ctx, joined)
+		err := k.watch(ctx, access{verb: joining, topic: s.member.topic, group: s.member.group}, s.step(ctx, joined))
 		switch {
 		case ctx.Err() != nil:
 			return
@@ -89,7 +89,7 @@ func (s *sharing) attend(ctx context.Context) {
 			}
 			troubled = true
 		}
-		if time.Since(heard) > sessionTimeout {
+		if time.Since(heard) > k.session {
 			s.hold(ctx, nil)
 			joined = false
 		}
