@@ -18,14 +18,15 @@ const marketFormatVersion = 1
 func settingsRecord(s *model.Settings, withLayout bool) *wire.Writer {
 	w := &wire.Writer{}
 	w.Int(marketFormatVersion)
-	codec.WriteSettings(w, s)
+	codec.WriteSettings(w, s, marketFormatVersion)
 	w.Bool(withLayout)
 	return w
 }
 
 func readSettingsRecord(r *wire.Reader) (s model.Settings, hasLayout bool) {
-	r.Version("the market's record", marketFormatVersion)
-	return codec.ReadSettings(r), r.Bool()
+	s = codec.ReadSettings(r, r.Version("the market's record", marketFormatVersion))
+	s.Rules = model.NewestRules // these are the settings of rounds to come, however old the record is
+	return s, r.Bool()
 }
 
 // Set asks for new settings. The reconciler takes them up within a second or so, and logs them with its next round.

@@ -11,10 +11,11 @@ import (
 // The encodings of the records, each beside its decoding.
 
 func (m *Market) writeHead(w *wire.Writer) {
-	w.Int(formatVersion)
+	format := codec.FormatFor(&m.settings)
+	w.Int(format)
 	w.Long(m.round)
 	codec.WriteTime(w, m.now)
-	codec.WriteSettings(w, &m.settings)
+	codec.WriteSettings(w, &m.settings, format)
 	w.Int(int(m.space))
 	codec.WriteTime(w, m.latestExpiry)
 	codec.WriteOptTime(w, m.wakeAt)
@@ -35,8 +36,8 @@ func (m *Market) writeHead(w *wire.Writer) {
 }
 
 func (m *Market) readHead(r *wire.Reader) (freshTasks, freshWorkers []string) {
-	r.Version("the market's state", formatVersion)
-	m.round, m.now, m.settings = r.Long(), codec.ReadTime(r), codec.ReadSettings(r)
+	format := r.Version("the market's state", codec.NewestFormat)
+	m.round, m.now, m.settings = r.Long(), codec.ReadTime(r), codec.ReadSettings(r, format)
 	m.space, m.latestExpiry = codec.ReadSpace(r), codec.ReadTime(r)
 	m.wakeAt, m.unsettled = codec.ReadOptTime(r), r.Bool()
 	return codec.ReadTexts(r), codec.ReadTexts(r)

@@ -194,7 +194,9 @@ func (m *Market) Follow(now model.Time, s *model.Settings, o *Opening, arrivals 
 	m.settleBoard()
 }
 
-func (m *Market) enter(now model.Time, s *model.Settings) {
+func (m *Market) enter(now model.Time, given *model.Settings) {
+	s := new(*given)
+	s.Rules = s.Rules.Number()
 	if s.Algorithm != m.settings.Algorithm {
 		for shard := range m.memory {
 			m.remember(shard, nil)

@@ -20,8 +20,6 @@ const (
 	formerWorkerKind = 'W'
 	formerTaskKind   = 'T'
 	doneTaskKind     = 'D'
-
-	formatVersion = 1
 )
 
 func key(kind byte, id string) string { return string(rune(kind)) + id }

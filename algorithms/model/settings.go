@@ -19,6 +19,9 @@ const (
 
 // Settings is how a market dispatches. Each round logs the settings that it ran under.
 type Settings struct {
+	// Rules is not the operator's to choose: a live market holds each new round under the newest.
+	Rules RulesVersion
+
 	Algorithm    string
 	Round        time.Duration // 0: a round at each instant at which something happens
 	Hold         time.Duration // how long best may keep a task that it could assign
@@ -48,7 +51,7 @@ type Defaults struct {
 func DefaultSettings() Settings {
 	const day = 24 * time.Hour
 	return Settings{
-		Algorithm: "best", Round: 5 * time.Second, Dependencies: AfterFinished, Seed: 1, Effort: 1,
+		Rules: NewestRules, Algorithm: "best", Round: 5 * time.Second, Dependencies: AfterFinished, Seed: 1, Effort: 1,
 		Defaults: Defaults{
 			CostPerKm: schemas.MoneyOf(1), SpeedKmh: 25, RadiusKm: 15, Shift: 8 * time.Hour,
 			Budget: schemas.MoneyOf(100), Expiry: time.Hour, Duration: 30 * time.Minute,
@@ -75,6 +78,7 @@ func (s *Settings) Validate() error {
 	}
 	const most = 1e9
 	d := &s.Defaults
+	require(s.Rules >= 0 && s.Rules <= NewestRules, "the version of the rules", s.Rules, fmt.Sprintf("at most %d", NewestRules))
 	require(s.Round >= 0 && s.Round%time.Millisecond == 0, "round", s.Round, "0 or a whole number of milliseconds")
 	require(s.Hold >= 0, "hold", s.Hold, "0 or more")
 	require(s.Dependencies == AfterFinished || s.Dependencies == AfterAssigned, "dependencies", fmt.Sprintf("%q", s.Dependencies), "finished or assigned")

@@ -1,8 +1,8 @@
 // Package codec encodes the model's values for the formats that muster stores:
 // the market's state, the ledger, and the records between stages.
 //
-// The encodings carry no version of their own. A change to one is a new version
-// of every format that uses it, and the old reading must stay.
+// The encodings carry no version of their own. One that has changed takes the
+// version of the format that holds it, and keeps its old reading.
 package codec
 
 import (

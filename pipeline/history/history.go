@@ -80,6 +80,9 @@ func Begin(whole *state.Market, o *ledger.Open, arrivals []state.Arrival, report
 	if o.Round != whole.Round()+1 || o.Time <= whole.Now() {
 		return state.Opening{}, fmt.Errorf("round %d at %v does not follow round %d", o.Round, o.Time, whole.Round())
 	}
+	if last := whole.Problem().Settings.Rules; whole.Round() > 0 && o.Settings.Rules.Before(last) {
+		return state.Opening{}, fmt.Errorf("round %d goes back from rules %d to rules %d", o.Round, last, o.Settings.Rules)
+	}
 	again := *o
 	again.Opening = whole.Begin(o.Time, &o.Settings, arrivals, reports...)
 	if !bytes.Equal(again.Encode(), o.Encode()) {

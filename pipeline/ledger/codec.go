@@ -10,7 +10,8 @@ import (
 	"github.com/muster-dispatch/muster/state"
 )
 
-const formatVersion = 1
+// closeFormat is the version of a close. That of an open follows its rules: see codec.FormatFor.
+const closeFormat = 1
 
 func writeHash(w *wire.Writer, h Hash) { w.Buf = append(w.Buf, h[:]...) }
 
@@ -24,12 +25,12 @@ func readSource(r *wire.Reader) state.Source     { return state.Source(r.Long())
 
 // Encode gives the bytes that are logged and hashed.
 func (o *Open) Encode() []byte {
-	w := &wire.Writer{}
-	w.Int(formatVersion)
+	w, format := &wire.Writer{}, codec.FormatFor(&o.Settings)
+	w.Int(format)
 	w.Long(o.Round)
 	writeHash(w, o.Prev)
 	codec.WriteTime(w, o.Time)
-	codec.WriteSettings(w, &o.Settings)
+	codec.WriteSettings(w, &o.Settings, format)
 	wire.WriteList(w, o.Cut, (*wire.Writer).Long)
 	wire.WriteList(w, o.Gaps, func(w *wire.Writer, g Gap) {
 		writeSource(w, g.From)
@@ -58,9 +59,9 @@ func (o *Open) Encode() []byte {
 // DecodeOpen reads what Open.Encode wrote.
 func DecodeOpen(encoded []byte) (*Open, error) {
 	r := &wire.Reader{Buf: encoded}
-	r.Version("the ledger", formatVersion)
+	format := r.Version("the ledger", codec.NewestFormat)
 	o := &Open{
-		Round: r.Long(), Prev: readHash(r), Time: codec.ReadTime(r), Settings: codec.ReadSettings(r),
+		Round: r.Long(), Prev: readHash(r), Time: codec.ReadTime(r), Settings: codec.ReadSettings(r, format),
 		Cut: wire.ReadList(r, (*wire.Reader).Long),
 		Gaps: wire.ReadList(r, func(r *wire.Reader) Gap {
 			from := readSource(r)
@@ -86,7 +87,7 @@ func DecodeOpen(encoded []byte) (*Open, error) {
 // Encode gives the bytes that are logged and hashed.
 func (c *Close) Encode() []byte {
 	w := &wire.Writer{Buf: make([]byte, 0, 256*(1+len(c.Decisions)))}
-	w.Int(formatVersion)
+	w.Int(closeFormat)
 	w.Long(c.Round)
 	writeHash(w, c.Open)
 	codec.WriteDecisions(w, c.Decisions)
@@ -119,7 +120,7 @@ func (c *Close) Encode() []byte {
 // DecodeClose reads what Close.Encode wrote.
 func DecodeClose(encoded []byte) (*Close, error) {
 	r := &wire.Reader{Buf: encoded}
-	r.Version("the ledger", formatVersion)
+	r.Version("the ledger", closeFormat)
 	c := &Close{Round: r.Long(), Open: readHash(r)}
 	c.Outcome = state.Outcome{
 		Decisions: codec.ReadDecisions(r),
