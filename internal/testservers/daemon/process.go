@@ -14,6 +14,7 @@ import (
 	"os"
 	"os/exec"
 	"strconv"
+	"sync"
 	"syscall"
 	"time"
 )
@@ -127,11 +128,17 @@ func (p *Process) Tail() string {
 	return string(output[max(0, len(output)-4000):])
 }
 
+// lent holds the addresses that FreeAddr has given, whose servers may not be listening yet.
+var lent sync.Map
+
 // FreeAddr gives an unused loopback address. Its port is below those that the
 // system lends to clients, so that none takes it while its server is down.
 func FreeAddr() string {
 	for range 1000 {
 		addr := "127.0.0.1:" + strconv.Itoa(10_000+rand.IntN(22_000))
+		if _, taken := lent.LoadOrStore(addr, true); taken {
+			continue
+		}
 		if listener, err := new(net.ListenConfig).Listen(context.Background(), "tcp", addr); err == nil && listener.Close() == nil {
 			return addr
 		}

@@ -1,5 +1,5 @@
-// Command withreal starts Apache Kafka and Redis on loopback, runs a command with
-// their addresses in MUSTER_TEST_KAFKA and MUSTER_TEST_REDIS, and stops them.
+// Command withreal starts three Apache Kafka brokers and Redis on loopback, runs a command with
+// the address of one broker in MUSTER_TEST_KAFKA and that of Redis in MUSTER_TEST_REDIS, and stops them.
 //
 //	go run ./internal/testservers/withreal go test -tags real ./pipeline/...
 package main
@@ -40,11 +40,13 @@ func run(command []string) error {
 		return err
 	}
 	defer redis.Kill()
-	kafka, err := daemon.StartKafka(ctx, dir, daemon.KafkaOptions{HeapMiB: 1024})
+	broker := daemon.KafkaOptions{ACLs: true}
+	cluster, err := daemon.StartCluster(ctx, dir, broker, broker, broker)
 	if err != nil {
 		return err
 	}
-	defer kafka.Kill()
+	defer cluster.Kill()
+	kafka := cluster.Brokers[0]
 
 	fmt.Fprintf(os.Stderr, "withreal: Kafka is at %s and Redis at %s\n", kafka.Addr, redis.URL())
 	cmd := exec.CommandContext(ctx, command[0], command[1:]...)
