@@ -202,7 +202,7 @@ func (m *Market) Load(ctx context.Context, c Checkpoint, shard int) (*state.Mark
 func (m *Market) ReadCheckpoint(ctx context.Context, c Checkpoint, visit func(key string, value []byte) error) error {
 	var hasher StateHasher
 	for offset, want := c.offset, int64(0); want < c.parts; {
-		records, next, err := m.Log.Fetch(ctx, m.Topics.Checkpoints, checkpointParts, offset, 5*time.Second)
+		records, next, err := stream.FetchOrEnd(ctx, m.Log, m.Topics.Checkpoints, checkpointParts, offset, 0)
 		if err == nil && next == offset {
 			err = errors.New("a part is missing")
 		}

@@ -71,7 +71,7 @@ func Open(ctx context.Context, env Env, name string) (*Market, error) {
 		env.Decoder = new(arrival.Decoder)
 	}
 	m := &Market{Env: env, Name: name, Topics: stream.TopicsOf(name)}
-	records, _, err := env.Log.Fetch(ctx, m.Topics.Market, 0, 0, 0)
+	records, _, err := stream.FetchOrEnd(ctx, env.Log, m.Topics.Market, 0, 0, 0)
 	if errors.Is(err, stream.ErrNoTopic) || err == nil && len(records) == 0 {
 		return nil, fmt.Errorf("%w: %q; `muster up` makes it", ErrNoMarket, name)
 	}

@@ -61,7 +61,10 @@ func (m *Market) WatchSettings() *SettingsWatch { return &SettingsWatch{market: 
 func (w *SettingsWatch) Latest(ctx context.Context) (model.Settings, error) {
 	topic := w.market.Topics.Market
 	for {
-		records, next, err := w.market.Log.Fetch(ctx, topic, 0, w.offset, 0)
+		records, next, err := stream.FetchOrEnd(ctx, w.market.Log, topic, 0, w.offset, 0)
+		if err == nil && next == 0 {
+			err = fmt.Errorf("%w: %s is empty", ErrNoMarket, topic)
+		}
 		if err != nil || next == w.offset {
 			return w.latest, err
 		}

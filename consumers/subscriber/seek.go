@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/schemas"
 )
 
@@ -34,7 +35,7 @@ func (s *Subscriber) Since(ctx context.Context, t time.Time) (Cursor, error) {
 	low, high := start, end
 	for low < high {
 		middle := low + (high-low)/2
-		records, _, err := s.log.Fetch(ctx, s.topic, 0, middle, 0)
+		records, _, err := stream.FetchOrEnd(ctx, s.log, s.topic, 0, middle, 0)
 		if err != nil {
 			return Cursor{}, s.explain(err)
 		}
@@ -53,7 +54,7 @@ func (s *Subscriber) cursorAt(ctx context.Context, start, offset int64) (Cursor,
 	if offset == start {
 		return c, nil
 	}
-	records, _, err := s.log.Fetch(ctx, s.topic, 0, offset-1, 0)
+	records, _, err := stream.FetchOrEnd(ctx, s.log, s.topic, 0, offset-1, 0)
 	if err != nil {
 		return Cursor{}, s.explain(err)
 	}

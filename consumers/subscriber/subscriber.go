@@ -69,7 +69,7 @@ func (s *Subscriber) Close() { s.close() }
 
 // Read gives up to limit decisions that follow a cursor, and the cursor at
 // which to go on. It may give fewer, a few MiB at most; if there are none, it
-// waits up to wait for the first.
+// waits up to wait for the first. It gives none only at the end of the topic.
 //
 // With an *UnreadableError, next is past that record. The error is
 // stream.ErrTrimmed if retention has removed what follows the cursor.
@@ -94,7 +94,7 @@ func (s *Subscriber) Read(ctx context.Context, after Cursor, limit int, wait tim
 
 // fetch gives one batch's new decisions, and moves the cursor past them.
 func (s *Subscriber) fetch(ctx context.Context, at *Cursor, limit int, wait time.Duration) (messages []Message, err error) {
-	records, next, err := s.log.Fetch(ctx, s.topic, 0, at.offset, wait)
+	records, next, err := stream.FetchOrEnd(ctx, s.log, s.topic, 0, at.offset, wait)
 	if errors.Is(err, stream.ErrTrimmed) {
 		return nil, s.explain(err)
 	}

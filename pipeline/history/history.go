@@ -50,7 +50,10 @@ func newReader(ctx context.Context, m *pipeline.Market, cells int, from ledger.P
 // Position is the place after the last round given.
 func (r *Reader) Position() ledger.Position { return r.book.Position() }
 
-// Next gives the next closed round, or nil if the ledger stays silent for wait. It has checked
+// Offset is how far the ledger's topic has been read.
+func (r *Reader) Offset() int64 { return r.book.Offset() }
+
+// Next gives the next closed round, or nil if the ledger stays silent for wait; with a wait of 0, if it has no more. It has checked
 // the round's hashes, and that its events are the ones that the ledger consumed. After an error the reader is of no further use.
 func (r *Reader) Next(ctx context.Context, wait time.Duration) (*Round, error) {
 	if r.open == nil {

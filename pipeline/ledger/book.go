@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/muster-dispatch/muster/algorithms"
 	"github.com/muster-dispatch/muster/pipeline/internal/parts"
 	"github.com/muster-dispatch/muster/pipeline/stream"
 )
@@ -42,25 +43,37 @@ func (b *Book) Position() Position { return b.position }
 // Encoded gives the bytes of the entry last read or written.
 func (b *Book) Encoded() []byte { return b.encoded }
 
+// Offset is how far the topic has been read. It passes Position's with an open round, or with repeats.
+func (b *Book) Offset() int64 { return b.reader.Offset() }
+
 // Behind reports whether more of the ledger has been fetched already, or lies before an offset.
 func (b *Book) Behind(offset int64) bool { return b.reader.Buffered() || b.reader.Offset() < offset }
 
 // ReadOpen gives the next round's open, or nil if the ledger stays silent for wait. Calls alternate with ReadClose's.
+// With a wait of 0, nil means that the ledger has been read to its end.
 func (b *Book) ReadOpen(ctx context.Context, wait time.Duration) (*Open, error) {
-	m, err := b.winner(ctx, openKind, wait)
-	if m == nil {
-		return nil, err
+	for {
+		m, err := b.winner(ctx, openKind, wait)
+		if m == nil {
+			return nil, err
+		}
+		o, err := DecodeOpen(m.Payload)
+		if err == nil && (o.Round != m.Round || o.Prev != b.position.Head) {
+			err = errors.New("its open does not follow from the round before")
+		}
+		if err != nil {
+			return nil, b.fault(err)
+		}
+		if !o.void() {
+			b.open, b.openHash = o, m.Hash
+			return o, nil
+		}
 	}
-	o, err := DecodeOpen(m.Payload)
-	if err == nil && (o.Round != m.Round || o.Prev != b.position.Head) {
-		err = errors.New("its open does not follow from the round before")
-	}
-	if err != nil {
-		return nil, b.fault(err)
-	}
-	b.open, b.openHash = o, m.Hash
-	return o, nil
 }
+
+// void reports whether the open names no algorithm, so that no reconciler can have closed it. The first
+// release logged such opens when it failed to read the settings. The round's next open wins instead.
+func (o *Open) void() bool { return o.Settings.Algorithm == "" }
 
 // ReadClose gives the close of the open round, or nil if the ledger stays silent for wait.
 func (b *Book) ReadClose(ctx context.Context, wait time.Duration) (*Close, error) {
@@ -81,6 +94,11 @@ func (b *Book) ReadClose(ctx context.Context, wait time.Duration) (*Close, error
 
 // WriteOpen numbers and chains an open, appends it, and reads it back. After any error the book is of no further use.
 func (b *Book) WriteOpen(ctx context.Context, o *Open) error {
+	// An open cannot be taken back, so one that nobody could close would stop the market for good.
+	_, unknown := algorithms.Find(o.Settings.Algorithm)
+	if err := errors.Join(unknown, o.Settings.Validate()); err != nil {
+		return b.fault(fmt.Errorf("it was not opened, since its settings are invalid; mend them with `muster set`: %w", err))
+	}
 	o.Round, o.Prev = b.position.Round+1, b.position.Head
 	m, err := b.write(ctx, openKind, o.Encode())
 	if err == nil {

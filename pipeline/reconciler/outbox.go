@@ -79,7 +79,7 @@ func lastPublished(ctx context.Context, m *pipeline.Market) (schemas.Decision, e
 	if err != nil || start == end {
 		return schemas.Decision{}, err
 	}
-	records, _, err := m.Log.Fetch(ctx, m.Topics.Assignments, 0, end-1, 0)
+	records, _, err := stream.FetchOrEnd(ctx, m.Log, m.Topics.Assignments, 0, end-1, 0)
 	if errors.Is(err, stream.ErrTrimmed) {
 		err = nil
 	}

@@ -77,6 +77,7 @@ type Log interface {
 	// Fetch reads records from offset on, waiting up to wait for the first; with a wait of 0 it returns
 	// at once. It leaves out control records and those of aborted or open transactions,
 	// so next, the offset at which to go on, may advance with no records.
+	// An empty answer does not show that the partition ends at offset; only Bounds does.
 	// The records are the caller's to keep.
 	Fetch(ctx context.Context, topic string, partition int, offset int64, wait time.Duration) (records []Record, next int64, err error)
 

@@ -79,6 +79,7 @@ func (r *Reader) Offset() int64 { return r.offset }
 func (r *Reader) Buffered() bool { return len(r.fetched) > 0 }
 
 // Next gives the next complete message about round from or a later one, or nil if the topic stays silent for wait.
+// Silence does not show that the reader is at the end of the topic. With a wait of 0, nil does.
 func (r *Reader) Next(ctx context.Context, from int64, wait time.Duration) (*Message, error) {
 	for id := range r.partial {
 		if id.round < from {
@@ -97,12 +98,21 @@ func (r *Reader) Next(ctx context.Context, from int64, wait time.Duration) (*Mes
 				return m, nil
 			}
 		}
-		records, next, err := r.log.Fetch(ctx, r.topic, 0, r.next, wait)
+		r.offset = r.next
+		records, next, err := r.fetch(ctx, wait)
 		if err != nil || next == r.next {
 			return nil, err
 		}
 		r.fetched, r.next = records, next
 	}
+}
+
+// fetch spares a reader that waits, and so will ask again, the look at the end offset.
+func (r *Reader) fetch(ctx context.Context, wait time.Duration) ([]stream.Record, int64, error) {
+	if wait > 0 {
+		return r.log.Fetch(ctx, r.topic, 0, r.next, wait)
+	}
+	return stream.FetchOrEnd(ctx, r.log, r.topic, 0, r.next, 0)
 }
 
 func (r *Reader) add(value []byte, from int64) (*Message, error) {

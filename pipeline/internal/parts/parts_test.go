@@ -28,6 +28,10 @@ func (l *tape) Fetch(_ context.Context, _ string, _ int, offset int64, _ time.Du
 	return l.records[offset:], int64(len(l.records)), nil
 }
 
+func (l *tape) Bounds(context.Context, string, int) (start, end int64, err error) {
+	return 0, int64(len(l.records)), nil
+}
+
 func partsOf(t *testing.T, round int64, fill byte) ([]byte, []stream.Record) {
 	t.Helper()
 	var l tape
