@@ -87,7 +87,7 @@ func (b *board) awakened() (found []*model.Task) {
 		return nil
 	}
 	helps := func(w *worker, t *task) bool {
-		return w.fresh && w.open && !t.fresh && w.Reaches(&t.Task) && !t.DeclinedBy(&w.Worker)
+		return w.fresh && w.open && !t.fresh && w.MayJoin(&t.Task)
 	}
 	if waiting <= len(m.freshWorkers) {
 		for t := range m.sites.current().Within(everything) {
@@ -127,10 +127,7 @@ func (b *board) NearestWorkers(t *model.Task, mask model.Mask) iter.Seq2[*model.
 
 func inReach(t *model.Task, near iter.Seq[*worker]) iter.Seq2[*model.Worker, float64] {
 	return func(yield func(*model.Worker, float64) bool) {
-		near(func(w *worker) bool {
-			km := w.Origin.Km(t.At)
-			return km > w.RadiusKm+model.SlackKm || t.DeclinedBy(&w.Worker) || yield(&w.Worker, km)
-		})
+		near(func(w *worker) bool { return !w.MayJoin(t) || yield(&w.Worker, w.Origin.Km(t.At)) })
 	}
 }
 

@@ -103,7 +103,7 @@ func (m *Market) depart(w *worker) {
 func (m *Market) finishStops(w *worker, by model.Time) {
 	for len(w.Stops) > 0 && w.Stops[0].End <= by {
 		stop := w.Stops[0]
-		w.TravelKm -= w.From.Km(stop.At)
+		w.TravelKm -= w.Leg(w.From, stop.At).Km
 		w.From, w.Since, w.Stops = stop.At, max(w.Since, stop.End), slices.Delete(w.Stops, 0, 1)
 		w.IdleSince = w.Since
 	}

@@ -44,7 +44,7 @@ func (p Point) Chord2(q Point) float64 {
 	return float64(dx*dx) + float64(dy*dy) + float64(dz*dz)
 }
 
-// Km is the distance to q.
+// Km is the distance to q as the crow flies. For the length of a trip, see Worker.Leg.
 func (p Point) Km(q Point) float64 {
 	chord := math.Sqrt(p.Chord2(q))
 	if p.Z == 0 {

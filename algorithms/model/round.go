@@ -22,7 +22,8 @@ type Round struct {
 // A task is open if it is pending and has not expired. A worker is open if it
 // has not left and holds fewer than MaxTasks stops. Either is fresh if
 // something happened to it since the last round that could make a new crew
-// possible. Moving along a plan is no such thing: it never makes a stop cheaper or sooner.
+// possible. Moving along a plan is no such thing: on quickest ways it never makes a stop sooner. On a Network
+// it may make one shorter, which goes unnoticed until the worker reports or ends a stop.
 //
 // Tasks and Workers cost what is pending; the rest cost what they give.
 type Board interface {

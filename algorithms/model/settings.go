@@ -29,6 +29,7 @@ type Settings struct {
 	Seed         uint64
 	Effort       float64 // scales best's budget of work
 	Defaults     Defaults
+	Network      Network // nil for straight lines. Only a replay in one process can have another, since it is not logged
 
 	Area       schemas.Area  // events outside it are rejected; the zero Area allows all
 	MaxPending int           // most workers, and most tasks, that the market holds at once

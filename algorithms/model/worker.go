@@ -11,9 +11,10 @@ import (
 // Worker is a worker's terms, with the market's defaults filled in, and its plan.
 type Worker struct {
 	ID       string
-	Reported Time   // the time of its latest worker event
-	Origin   Point  // where it was then; RadiusKm counts from here
-	Dest     *Point // nil if it stays put
+	Reported Time    // the time of its latest worker event
+	Origin   Point   // where it was then; RadiusKm counts from here
+	Dest     *Point  // nil if it stays put
+	Network  Network // the market's; see Leg
 
 	Skills      []Ability // distinct, by name
 	Mask        Mask
@@ -32,6 +33,10 @@ type Worker struct {
 	Since    Time
 	TravelKm float64
 	Stops    []*Task // unfinished, in order
+
+	// These say what a task could have had of the worker in earlier rounds, and never affect an assignment.
+	PlacedAt Time // since when its reports have found it standing at Origin
+	Left     bool // it said that it was leaving, so it was gone by LeavesAt and not just after
 
 	// Position reports move neither of these, except on one shard of several, which knows no better.
 	Joined    Time // when its present spell of being available began
@@ -62,7 +67,11 @@ func (w *Worker) Update(e *schemas.Event, s *Settings) {
 
 // Move is Update for an event that repeats the terms of the last Update, under the same settings.
 func (w *Worker) Move(at Time, to schemas.Place, s *Settings) {
-	w.Reported, w.Origin = at, PointOf(to)
+	origin := PointOf(to)
+	if stoodStill := origin == w.Origin && origin == w.From && w.Dest == nil && len(w.Stops) == 0; !stoodStill || w.Reported == 0 {
+		w.PlacedAt = at
+	}
+	w.Reported, w.Origin, w.Network, w.Left = at, origin, s.Network, false
 	if w.LeavesAt = w.statedLeave; w.LeavesAt == Never {
 		w.LeavesAt = at + ms(s.Defaults.Shift)
 	}
@@ -135,48 +144,8 @@ func (w *Worker) Satisfaction(t *Task) Money {
 	return 0
 }
 
-// Reaches reports whether the task is within the worker's radius.
-func (w *Worker) Reaches(t *Task) bool { return w.Origin.Km(t.At) <= w.RadiusKm+SlackKm }
-
-// TravelMs is the time that the worker takes to cover km.
-func (w *Worker) TravelMs(km float64) Time {
-	const longest = 1 << 50 // beyond every time that an event can name
-	return Time(min(longest, km*3_600_000/w.SpeedKmh+0.5))
-}
-
 // TravelPay is what the worker is paid to cover km.
 func (w *Worker) TravelPay(km float64) Money {
 	const most = 1 << 53 // beyond every budget, yet a crew's sum cannot overflow
 	return Money(min(most, float64(km*float64(w.CostPerKm))+0.5))
-}
-
-// Position is where a worker is at one instant.
-type Position struct {
-	At       Point
-	TravelKm float64 // the distance that it may still cover
-	Working  bool    // its first stop has started
-}
-
-// PositionAt follows the worker from Since to now. Its first stop must not have ended before now.
-func (w *Worker) PositionAt(now Time) Position {
-	goal := w.Dest
-	if len(w.Stops) > 0 {
-		goal = &w.Stops[0].At
-		if w.Stops[0].Start <= now {
-			return Position{*goal, w.TravelKm - w.From.Km(*goal), true}
-		}
-	}
-	if goal == nil || now <= w.Since {
-		return Position{w.From, w.TravelKm, false}
-	}
-	at := w.From.Toward(*goal, float64(now-w.Since)*w.SpeedKmh/3_600_000)
-	return Position{at, w.TravelKm - w.From.Km(at), false}
-}
-
-// HomeKm is the distance from a point to the worker's destination, or 0 if it has none.
-func (w *Worker) HomeKm(from Point) float64 {
-	if w.Dest == nil {
-		return 0
-	}
-	return from.Km(*w.Dest)
 }

@@ -106,6 +106,9 @@ func planOf(r *model.Round, d *schemas.Decision) (model.Plan, error) {
 	if plan.Worker == nil {
 		return plan, errNoWorker
 	}
+	if !slices.Equal(d.Meta, plan.Worker.Meta) {
+		return plan, errors.New("its plan does not carry its meta")
+	}
 	for _, stop := range d.Stops {
 		t := r.Pending(stop.Task)
 		if t == nil {
@@ -113,6 +116,9 @@ func planOf(r *model.Round, d *schemas.Decision) (model.Plan, error) {
 		}
 		if t == nil {
 			return plan, fmt.Errorf("task %q is neither pending nor under way", stop.Task)
+		}
+		if stop.Place != t.Place {
+			return plan, fmt.Errorf("its plan puts task %q at %v, and the task is at %v", stop.Task, stop.Place, t.Place)
 		}
 		plan.Stops = append(plan.Stops, model.Stop{Task: t, Start: stop.Start})
 	}

@@ -26,8 +26,8 @@ func (s *settlement) walk(plan model.Plan) error {
 		if slices.ContainsFunc(plan.Stops[:i], func(other model.Stop) bool { return other.Task == t }) {
 			return fmt.Errorf("task %q is in its plan twice", t.ID)
 		}
-		km := at.Km(t.At)
-		arrives := free + w.TravelMs(km)
+		way := w.Leg(at, t.At)
+		arrives := free + way.Ms
 		if (i > 0 || !from.Working) && arrives > stop.Start+model.SlackMs {
 			return fmt.Errorf("it arrives at task %q at %v, after the start at %v", t.ID, arrives, stop.Start)
 		}
@@ -41,15 +41,18 @@ func (s *settlement) walk(plan model.Plan) error {
 		if err != nil {
 			return fmt.Errorf("task %q: %w", t.ID, err)
 		}
-		at, free, lengthKm = t.At, stop.Start+t.DurationMs, lengthKm+km
+		at, free, lengthKm = t.At, stop.Start+t.DurationMs, lengthKm+way.Km
 	}
-	homeKm := w.HomeKm(at)
+	var home model.Leg
+	if w.Dest != nil {
+		home = w.Leg(at, *w.Dest)
+	}
 	switch {
 	case kept < len(w.Stops):
 		return errors.New("its plan drops a task that it holds")
-	case free+w.TravelMs(homeKm) > w.FinishBy+model.SlackMs:
+	case free+home.Ms > w.FinishBy+model.SlackMs:
 		return errors.New("it finishes after finish_by")
-	case lengthKm+homeKm > from.TravelKm+model.SlackKm:
+	case lengthKm+home.Km > from.TravelKm+model.SlackKm:
 		return errors.New("it travels further than travel_km")
 	}
 	return nil
@@ -86,9 +89,10 @@ func (s *settlement) add(plan model.Plan, i int, from model.Point, arrives model
 	if k := slices.IndexFunc(plan.Stops[i:], func(s model.Stop) bool { return slices.Contains(w.Stops, s.Task) }); k >= 0 {
 		next = &plan.Stops[i+k].Task.At
 	}
-	km := from.Km(stop.Task.At)
+	km := w.Leg(from, stop.Task.At).Km
 	if next != nil {
-		km = max(0, km+stop.Task.At.Km(*next)-from.Km(*next))
+		// The way through the stop may be the shorter one, and nobody is paid less than nothing.
+		km = max(0, km+w.Leg(stop.Task.At, *next).Km-w.Leg(from, *next).Km)
 	}
 	s.legs[seat{stop.Task, w}] = leg{km, arrives}
 	return nil

@@ -304,6 +304,8 @@ func TestCheckCatchesAChangedRecord(t *testing.T) {
 		"unknown skill":  {func(d []schemas.Decision) { d[pair].Crew[0].Skills[0] = "other" }, "not one of its own"},
 		"unknown worker": {func(d []schemas.Decision) { d[3].Worker = "other" }, "no such worker"},
 		"unknown stop":   {func(d []schemas.Decision) { d[3].Stops[0].Task = "other" }, "neither pending nor under way"},
+		"stop's place":   {func(d []schemas.Decision) { d[3].Stops[0].Place.X++ }, "and the task is at"},
+		"plan's meta":    {func(d []schemas.Decision) { d[3].Meta = []schemas.Pair[string]{{Key: "van", Value: "7"}} }, "its meta"},
 		"no plan":        {func(d []schemas.Decision) { d[4].Type = schemas.Expired }, "diverted while working"},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -54,7 +54,7 @@ func Place(p model.Point) schemas.Place {
 func After(w model.Worker, at model.Time) *model.Worker {
 	for ; len(w.Stops) > 0 && w.Stops[0].End <= at; w.Stops = w.Stops[1:] {
 		stop := w.Stops[0]
-		w.From, w.Since, w.TravelKm = stop.At, max(w.Since, stop.End), w.TravelKm-w.From.Km(stop.At)
+		w.From, w.Since, w.TravelKm = stop.At, max(w.Since, stop.End), w.TravelKm-w.Leg(w.From, stop.At).Km
 	}
 	return &w
 }
