@@ -1,10 +1,40 @@
 // Package spelling finds the name that a misspelt one was meant to be.
 package spelling
 
-import "strings"
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
 
 // longestWord bounds the work that one bad name can cause.
 const longestWord = 64
+
+// Near gives the known name that word was probably meant to be, and reports
+// whether there is one. A name is near if a third of its letters or fewer must
+// change, if one of the two starts with the other, or if they share a word.
+func Near(word string, known []string) (string, bool) {
+	typed := strings.ToLower(word[:min(len(word), longestWord)])
+	near := slices.DeleteFunc(slices.Clone(known), func(name string) bool { return !areNear(typed, strings.ToLower(name)) })
+	return Nearest(word, near), len(near) > 0
+}
+
+func areNear(typed, meant string) bool {
+	// Fewer letters than these match by chance, as "at" does in created_at and leaves_at.
+	const shortestStart, shortestWord = 3, 4
+	a, b := []rune(strings.TrimLeft(typed, "-")), []rune(strings.TrimLeft(meant, "-"))
+	longer, shorter := max(len(a), len(b)), min(len(a), len(b))
+	if distance(a, b) <= longer/3 || shorter >= shortestStart && sharedStart(a, b) == shorter {
+		return true
+	}
+	return slices.ContainsFunc(wordsOf(typed), func(word string) bool {
+		return len(word) >= shortestWord && slices.Contains(wordsOf(meant), word)
+	})
+}
+
+func wordsOf(name string) []string {
+	return strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) })
+}
 
 // Nearest gives the known name that is fewest edits from word, ignoring letter
 // case. Of equals it gives the one that shares the longest start with word, and

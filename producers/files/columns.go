@@ -86,8 +86,11 @@ func warnOfUnknown(header, fields []string, warn func(string)) {
 			warn("more unknown columns are ignored")
 			return
 		}
-		warn(fmt.Sprintf("the unknown column %s is ignored; the nearest field is %s",
-			words.Quote(column), spelling.Nearest(column, schemas.EventType("").Fields())))
+		message := "the unknown column " + words.Quote(column) + " is ignored"
+		if nearest, ok := spelling.Near(column, schemas.EventType("").Fields()); ok {
+			message += "; the nearest field is " + nearest
+		}
+		warn(message)
 	}
 }
 

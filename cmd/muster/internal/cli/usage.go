@@ -116,8 +116,8 @@ func subcommandNames(cmd *cobra.Command) []string {
 }
 
 func didYouMean(word string, known []string) string {
-	if len(known) == 0 {
-		return ""
+	if nearest, ok := spelling.Near(word, known); ok {
+		return "; the nearest is " + nearest
 	}
-	return fmt.Sprintf("; the nearest is %s", spelling.Nearest(word, known))
+	return ""
 }
