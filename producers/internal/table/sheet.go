@@ -3,19 +3,15 @@ package table
 import (
 	"encoding/xml"
 	"errors"
-	"fmt"
-	"math"
 	"strconv"
-	"time"
 
-	"github.com/muster-dispatch/muster/producers/internal/locale"
 	"github.com/muster-dispatch/muster/schemas"
 )
 
 var errStopped = errors.New("the caller has stopped")
 
-// rows reads a sheet. Numbers come out in plain digits whatever their format,
-// and dates as local times such as 2026-01-05 17:00:00.
+// rows reads a sheet. Numbers come out in plain digits, unless their style makes
+// them a date, a length of time or a code.
 func (w *Workbook) rows(name string) Rows {
 	return func(yield func(Row, error) bool) {
 		var row Row
@@ -107,9 +103,9 @@ func (w *Workbook) number(text, styleIndex string) string {
 	if err != nil || allDigits(text) && len(text) > 15 { // a long id, which a float64 would round
 		return text
 	}
-	if i, _ := strconv.Atoi(styleIndex); i >= 0 && i < len(w.styles) && w.styles[i] != plainStyle {
-		if date, ok := w.date(n, w.styles[i]); ok {
-			return date
+	if i, _ := strconv.Atoi(styleIndex); i >= 0 && i < len(w.styles) {
+		if shown, ok := w.styles[i].show(n, w.from1904); ok {
+			return shown
 		}
 	}
 	return strconv.FormatFloat(n, 'f', -1, 64)
@@ -118,22 +114,4 @@ func (w *Workbook) number(text, styleIndex string) string {
 func allDigits(text string) bool {
 	_, err := strconv.ParseUint(text, 10, 64)
 	return !errors.Is(err, strconv.ErrSyntax)
-}
-
-func (w *Workbook) date(days float64, s style) (string, bool) {
-	layout := time.DateTime + ".999"
-	switch {
-	case s == elapsedStyle:
-		seconds := int64(math.Round(days * 86400))
-		return fmt.Sprintf("%d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60), days >= 0 && days < 1e6
-	case days < 1:
-		layout = time.TimeOnly + ".999"
-	case days == math.Trunc(days):
-		layout = time.DateOnly
-	}
-	if w.from1904 {
-		days += 1462
-	}
-	wall, ok := locale.SerialDate(days)
-	return wall.Format(layout), ok
 }

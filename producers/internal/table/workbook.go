@@ -8,8 +8,6 @@ import (
 	"io"
 	"io/fs"
 	"path"
-	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/muster-dispatch/muster/schemas"
@@ -34,15 +32,6 @@ type Sheet struct {
 	Name string
 	Rows Rows
 }
-
-// style is what a cell's format makes of its number.
-type style uint8
-
-const (
-	plainStyle style = iota
-	dateStyle
-	elapsedStyle
-)
 
 const maxListed = 1 << 16 // sheets, styles or formats; Excel's own limits are lower
 
@@ -139,27 +128,4 @@ func (w *Workbook) readStyles() error {
 		}
 		return listed(max(len(custom), len(w.styles)))
 	})
-}
-
-// builtInStyle follows the table of number formats in ECMA-376, 18.8.30.
-func builtInStyle(id string) style {
-	switch n, _ := strconv.Atoi(id); {
-	case n == 46:
-		return elapsedStyle
-	case n >= 14 && n <= 22, n >= 27 && n <= 36, n == 45, n == 47, n >= 50 && n <= 58:
-		return dateStyle
-	}
-	return plainStyle
-}
-
-var formatLiterals = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].|general`)
-
-func styleOfCode(code string) style {
-	switch code = strings.ToLower(code); {
-	case strings.HasPrefix(code, "[h"):
-		return elapsedStyle
-	case strings.ContainsAny(formatLiterals.ReplaceAllString(code, ""), "ydhs"):
-		return dateStyle
-	}
-	return plainStyle
 }

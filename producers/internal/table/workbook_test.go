@@ -68,7 +68,7 @@ func TestWorkbookCells(t *testing.T) {
 		t.Errorf("got\n%s", got)
 	}
 	mac := workbookOf(t, map[string]string{
-		"workbook": `<workbookPr date1904="1"/><sheet name="A" r:id="r1"/>`, "sheet": `<row><c s="1"><v>44565</v></c></row>`,
+		"workbook": `<workbookPr date1904="1"/><sheet name="A" r:id="r1"/>`, "sheet": `<row><c s="3"><v>44565</v></c></row>`,
 	})
 	if got := showWorkbook(mac); got != `1 ["2026-01-05"]` {
 		t.Errorf("counting from 1904: %s", got)
