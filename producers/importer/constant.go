@@ -8,18 +8,13 @@ import (
 	"strings"
 	"time"
 
+	"github.com/muster-dispatch/muster/internal/fields"
 	"github.com/muster-dispatch/muster/internal/words"
 	"github.com/muster-dispatch/muster/producers/internal/locale"
 	"github.com/muster-dispatch/muster/schemas"
 )
 
 const metaPrefix = "meta."
-
-var (
-	timeFields   = strings.Fields("time leaves_at finish_by expires_at start_after start_by")
-	amountFields = strings.Fields("cost_per_km speed_kmh radius_km travel_km max_tasks budget duration_s max_crew")
-	numberFields = append(strings.Fields("lat lon x y dest_lat dest_lon dest_x dest_y"), amountFields...)
-)
 
 // constant is a value of Options.Set.
 type constant struct {
@@ -32,11 +27,11 @@ func constantsOf(set map[string]string) (map[string]constant, error) {
 	constants := map[string]constant{}
 	for _, field := range slices.Sorted(maps.Keys(set)) {
 		c := constant{text: set[field]}
-		if n, err := strconv.ParseFloat(c.text, 64); err == nil && slices.Contains(numberFields, field) {
+		if n, err := strconv.ParseFloat(c.text, 64); err == nil && fields.KindOf(field).IsNumeric() {
 			// A flag's 1.500 has a decimal point, whatever the file's habit.
 			c.text = strconv.FormatFloat(n, 'e', -1, 64)
 		}
-		if slices.Contains(timeFields[1:], field) && strings.IndexAny(c.text, "+-") == 0 {
+		if fields.KindOf(field) == fields.Time && field != "time" && strings.IndexAny(c.text, "+-") == 0 {
 			offset, err := time.ParseDuration(c.text)
 			if err != nil {
 				return nil, fmt.Errorf("--set %s: %s is not an offset such as +90m or +48h", field, words.Quote(c.text))
@@ -53,8 +48,9 @@ func constantsOf(set map[string]string) (map[string]constant, error) {
 func checkConstants(as schemas.EventType, constants map[string]constant) error {
 	numbers := locale.Reader{Options: locale.Options{Decimal: "point"}}
 	parser := schemas.Parser{Number: numbers.Number}
-	for _, field := range amountFields {
-		if c, set := constants[field]; set {
+	for _, field := range as.Fields() {
+		kind := fields.KindOf(field)
+		if c, set := constants[field]; set && kind.IsNumeric() && kind != fields.Coordinate {
 			_, err := parser.Cells([]string{"type", "id", "time", "x", "y", field}, []string{string(as), "1", "0", "0", "0", c.text})
 			if err != nil {
 				return fmt.Errorf("--set %w", err)

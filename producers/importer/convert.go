@@ -12,6 +12,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/muster-dispatch/muster/internal/fields"
 	"github.com/muster-dispatch/muster/internal/words"
 	"github.com/muster-dispatch/muster/producers/internal/reading"
 	"github.com/muster-dispatch/muster/schemas"
@@ -24,6 +25,7 @@ type converter struct {
 	mapping   mapping
 	constants map[string]constant
 	fields    []string // the mapping's, sorted
+	places    []fields.Field
 	lists     reading.ListWatch
 
 	values       map[string]string // of the row in hand, by field
@@ -33,7 +35,7 @@ type converter struct {
 func newConverter(as schemas.EventType, header []string, m mapping, constants map[string]constant, warn func(string)) *converter {
 	return &converter{
 		as: as, header: header, mapping: m, constants: constants, fields: slices.Sorted(maps.Keys(m)),
-		lists: reading.ListWatch{Warn: warn}, values: map[string]string{},
+		places: fields.Events.Places(string(as)), lists: reading.ListWatch{Warn: warn}, values: map[string]string{},
 	}
 }
 
@@ -43,7 +45,10 @@ func (c *converter) convert(p *schemas.Parser, n int, row []string) (schemas.Eve
 	if len(c.mapping["id"]) == 0 && c.values["id"] == "" {
 		c.values["id"] = strconv.Itoa(n)
 	}
-	err = cmp.Or(err, c.splitPlace("place", ""), c.splitPlace("dest", "dest_"), c.joinMeta())
+	for i := range c.places {
+		err = cmp.Or(err, c.splitPlace(c.places[i].Name, c.places[i].Prefix()))
+	}
+	err = cmp.Or(err, c.joinMeta())
 	c.addOffsets(p)
 	c.names, c.cells = append(c.names[:0], "type"), append(c.cells[:0], string(c.as))
 	for _, field := range slices.Sorted(maps.Keys(c.values)) {
@@ -84,7 +89,7 @@ func (c *converter) joined(field string, row []string) (string, error) {
 	switch {
 	case len(parts) == 0 || len(columns) == 1:
 		return strings.Join(parts, ""), nil
-	case field == "skills" || field == "depends_on":
+	case fields.KindOf(field) == fields.Names:
 		return strings.Join(parts, "|"), nil
 	case field == "category" || strings.HasPrefix(field, metaPrefix):
 		return strings.Join(parts, " "), nil
@@ -92,7 +97,7 @@ func (c *converter) joined(field string, row []string) (string, error) {
 		return "", &schemas.FieldError{Field: field, Cause: "one of its columns is empty"}
 	case field == "id":
 		return strings.Join(parts, "-"), nil
-	case slices.Contains(timeFields, field):
+	case fields.KindOf(field) == fields.Time:
 		parts[0] = midnight.ReplaceAllString(parts[0], "") // databases give a bare date a time
 	}
 	return strings.Join(parts, " "), nil
@@ -104,11 +109,14 @@ func isAbsent(field, cell string) bool {
 	if cell == "" || reading.IsNull(cell) {
 		return true
 	}
-	return len(cell) <= len("none") && slices.Contains([]string{"na", "n/a", "none", "-"}, strings.ToLower(cell)) &&
-		(slices.Contains(numberFields, field) || slices.Contains(timeFields, field) || field == "place" || field == "dest")
+	if len(cell) > len("none") || !slices.Contains([]string{"na", "n/a", "none", "-"}, strings.ToLower(cell)) {
+		return false
+	}
+	kind := fields.KindOf(field)
+	return kind.IsNumeric() || kind == fields.Time || kind == fields.Place
 }
 
-// splitPlace turns place or dest into its two coordinates, and takes 0,0 for none.
+// splitPlace turns a place that is given whole into its two coordinates, and takes 0,0 for none.
 func (c *converter) splitPlace(field, prefix string) error {
 	cell := c.values[field]
 	delete(c.values, field)

@@ -15,6 +15,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/muster-dispatch/muster/internal/fields"
 	"github.com/muster-dispatch/muster/internal/spelling"
 	"github.com/muster-dispatch/muster/internal/words"
 	"github.com/muster-dispatch/muster/producers/files"
@@ -77,11 +78,11 @@ func (o *Options) checkFields(flag string, given map[string]string) error {
 
 // targets names the fields that a mapping may fill.
 func targets(as schemas.EventType) []string {
-	fields := slices.DeleteFunc(as.Fields(), func(f string) bool { return f == "type" })
-	if fields = append(fields, "place"); as == schemas.WorkerEvent {
-		fields = append(fields, "dest")
+	names := slices.DeleteFunc(as.Fields(), func(f string) bool { return f == "type" })
+	for _, place := range fields.Events.Places(string(as)) {
+		names = append(names, place.Name)
 	}
-	return fields
+	return names
 }
 
 // Result counts an export's rows.

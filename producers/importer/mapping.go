@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/muster-dispatch/muster/internal/fields"
 	"github.com/muster-dispatch/muster/internal/spelling"
 	"github.com/muster-dispatch/muster/internal/words"
 	"github.com/muster-dispatch/muster/producers/internal/reading"
@@ -123,11 +124,16 @@ func (o *Options) bind(header []string, warn func(string)) (reading.Convert, err
 	return newConverter(o.As, header, m, constants, warn).convert, nil
 }
 
-// Ways to give one place. Using one rules out the others.
-var placeForms = [][][]string{
-	{{"lat", "lon"}, {"x", "y"}, {"place"}},
-	{{"dest_lat", "dest_lon"}, {"dest_x", "dest_y"}, {"dest"}},
-}
+// placeForms has the ways to give each place, the event's own first: as lat and lon,
+// as x and y, or whole. Using one rules out the others.
+var placeForms = func() (forms [][][]string) {
+	for _, f := range fields.Events.Fields {
+		if columns := f.Columns(); f.Kind == fields.Place {
+			forms = append(forms, [][]string{columns[:2], columns[2:], {f.Name}})
+		}
+	}
+	return forms
+}()
 
 func (m mapping) has(field string) bool {
 	_, ok := m[field]
@@ -148,15 +154,15 @@ func (m mapping) isOpen(field string) bool {
 }
 
 // addByName maps the columns that have a field's name or a sure synonym of it.
-func (m mapping) addByName(header, fields []string) (added []string) {
-	for _, field := range fields {
+func (m mapping) addByName(header, targets []string) (added []string) {
+	for _, field := range targets {
 		columns := matching(header, func(column string) bool { return reading.Squash(column) == reading.Squash(field) })
 		if len(columns) == 0 {
 			columns = matching(header, func(column string) bool { return reading.FieldNamed(column) == field })
 		}
 		// A column called "place" as often holds a name as coordinates, and "time"
 		// beside "date" only half of the time.
-		if len(columns) != 1 || !m.isOpen(field) || field == "place" || field == "dest" || dateBeside(header, columns[0]) >= 0 {
+		if len(columns) != 1 || !m.isOpen(field) || fields.KindOf(field) == fields.Place || dateBeside(header, columns[0]) >= 0 {
 			continue
 		}
 		m[field] = columns

@@ -31,7 +31,7 @@ func (r *Reader) Number(field, text string) (float64, error) {
 	case asComma:
 		return comma, nil
 	}
-	if seconds, ok := duration(digits); ok && field == "duration_s" {
+	if seconds, ok := duration(digits); ok && strings.HasSuffix(field, "_s") {
 		return seconds, nil
 	}
 	return 0, fmt.Errorf("%s is not a number", words.Quote(text))

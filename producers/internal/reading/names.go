@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/muster-dispatch/muster/internal/fields"
 	"github.com/muster-dispatch/muster/internal/words"
 	"github.com/muster-dispatch/muster/schemas"
 )
@@ -21,32 +22,13 @@ func Squash(name string) string {
 	}, norm.NFKC.String(name[:min(len(name), schemas.MaxIDBytes)]))
 }
 
-// synonyms are other names that can mean nothing else. "duration" and "speed"
-// are not among them, since they do not give their unit.
-var synonyms = map[string]string{
-	"type":       "event event_type kind",
-	"time":       "timestamp datetime event_time ts",
-	"lat":        "latitude",
-	"lon":        "longitude lng long",
-	"x":          "x_km",
-	"y":          "y_km",
-	"dest_lat":   "dest_latitude destination_lat destination_latitude",
-	"dest_lon":   "dest_longitude dest_lng dest_long destination_lon destination_lng destination_longitude",
-	"dest_x":     "destination_x",
-	"dest_y":     "destination_y",
-	"skills":     "skill required_skills",
-	"speed_kmh":  "speed_kph",
-	"duration_s": "duration_sec duration_secs duration_seconds",
-	"expires_at": "expires expiry",
-	"depends_on": "dependencies prerequisites",
-	"meta":       "metadata",
-}
-
 var fieldsBySquashedName = func() map[string]string {
 	m := map[string]string{}
-	for _, field := range schemas.EventType("").Fields() {
-		for name := range strings.FieldsSeq(field + " " + synonyms[field]) {
-			m[Squash(name)] = field
+	for _, f := range fields.Events.Fields {
+		for _, column := range f.Columns() {
+			for _, name := range f.Spellings(column) {
+				m[Squash(name)] = column
+			}
 		}
 	}
 	return m
@@ -66,7 +48,7 @@ type ListWatch struct {
 
 // See looks at one cell.
 func (w *ListWatch) See(field, cell string) {
-	if w.warned || field != "skills" && field != "depends_on" || !strings.ContainsAny(cell, ",;") || strings.ContainsAny(cell, "|[") {
+	if w.warned || !strings.ContainsAny(cell, ",;") || strings.ContainsAny(cell, "|[") || fields.KindOf(field) != fields.Names {
 		return
 	}
 	w.warned = true
