@@ -28,7 +28,7 @@ type page struct {
 func (r *Report) WriteHTML(w io.Writer) error {
 	p := page{Report: r, Table: r.table()}
 	var names, values []string
-	for _, row := range r.Rows {
+	for _, row := range slices.Concat(r.rankings()...) {
 		names, values = appendNew(names, row.Algorithm), appendNew(values, row.Value)
 	}
 	for _, m := range measures {

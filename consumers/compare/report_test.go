@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"io"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -34,14 +35,19 @@ func TestText(t *testing.T) {
 	want := `day.jsonl
 --round 1m0s
 
-algorithm     utility  of top  assigned     km  median wait  p95 wait   time  solving    CPU   memory
-best        12,345.68  100.0%     75.0%  432.1       90.0 s  30.0 min  1.5 s    1.2 s  2.5 s  12.0 MB
-greedy        -250.00   -2.0%     25.0%   99.0          0 s       0 s  20 ms      0 s  20 ms   0.0 MB
+algorithm     utility  of top  rank  assigned     km  median wait  p95 wait   time  solving    CPU   memory
+best        12,345.68  100.0%     1     75.0%  432.1       90.0 s  30.0 min  1.5 s    1.2 s  2.5 s  12.0 MB
+greedy        -250.00   -2.0%     2     25.0%   99.0          0 s       0 s  20 ms      0 s  20 ms   0.0 MB
 dasc-exact  refused: too large
 
+best wins with a utility of 12,345.68: 12,595.68 more than greedy.
+
+Rows are ranked by utility: the tasks' budgets, less pay, plus satisfaction. "Of top" is a row's utility as a share of the highest.
 greedy left alone tasks that it cannot handle: has prerequisites (12)
 `
-	if got := render(t, sampleReport().WriteText); got != want {
+	r := sampleReport()
+	slices.Reverse(r.Rows)
+	if got := render(t, r.WriteText); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/muster-dispatch/muster/internal/terminal"
@@ -14,6 +15,7 @@ type table struct {
 	Headings []string
 	Names    int // how many leading columns are names, not figures
 	Lines    []line
+	Verdicts []string // who won each case
 	Notes    []string
 }
 
@@ -28,8 +30,11 @@ type cell struct {
 	Best bool
 }
 
+// keyNote explains the columns that decide the order of the rows.
+const keyNote = `Rows are ranked by utility: the tasks' budgets, less pay, plus satisfaction. "Of top" is a row's utility as a share of the highest.`
+
 func (r *Report) table() table {
-	t := table{Headings: []string{"algorithm"}}
+	t := table{Headings: []string{"algorithm"}, Notes: []string{keyNote}}
 	if r.Varied != "" {
 		t.Headings = []string{r.Varied, "algorithm"}
 	}
@@ -37,44 +42,42 @@ func (r *Report) table() table {
 	for i, m := range measures {
 		t.Headings = append(t.Headings, m.heading)
 		if i == 0 {
-			t.Headings = append(t.Headings, "of top")
+			t.Headings = append(t.Headings, "of top", "rank")
 		}
 	}
-	for i, row := range r.Rows {
-		l := line{Refused: row.Refused, Opens: i > 0 && row.Value != r.Rows[i-1].Value}
-		l.Cells = []cell{{Text: row.Value}, {Text: row.Algorithm}}[2-t.Names:]
-		if row.Figures != nil {
-			l.Cells = append(l.Cells, r.figureCells(row)...)
-			t.Notes = append(t.Notes, r.notes(row)...)
+	for _, c := range r.rankings() {
+		if verdict := c.verdict(); verdict != "" && r.Varied != "" {
+			t.Verdicts = append(t.Verdicts, fmt.Sprintf("At %s %s, %s", r.Varied, c[0].Value, verdict))
+		} else if verdict != "" {
+			t.Verdicts = append(t.Verdicts, verdict)
 		}
-		t.Lines = append(t.Lines, l)
+		for i, row := range c {
+			l := line{Refused: row.Refused, Opens: i == 0 && len(t.Lines) > 0}
+			l.Cells = []cell{{Text: row.Value}, {Text: row.Algorithm}}[2-t.Names:]
+			if row.Figures != nil {
+				l.Cells = append(l.Cells, c.figureCells(row)...)
+				t.Notes = append(t.Notes, r.notes(row)...)
+			}
+			t.Lines = append(t.Lines, l)
+		}
 	}
 	return t
 }
 
-func (r *Report) figureCells(row Row) []cell {
+func (c ranking) figureCells(row Row) []cell {
 	var cells []cell
 	for i, m := range measures {
-		value, top := m.of(row.Figures), r.top(row, m)
+		value, top := m.of(row.Figures), c.top(m)
 		cells = append(cells, cell{m.format(value), m.better == higher && value == top && top > 0})
-		if i == 0 && top > 0 {
-			cells = append(cells, cell{Text: percent(value / top)})
-		} else if i == 0 {
-			cells = append(cells, cell{Text: "-"})
+		if i == 0 {
+			ofTop := "-"
+			if top > 0 {
+				ofTop = percent(value / top)
+			}
+			cells = append(cells, cell{Text: ofTop}, cell{Text: strconv.Itoa(c.rank(row))})
 		}
 	}
 	return cells
-}
-
-// top is the highest figure in row's case.
-func (r *Report) top(row Row, m measure) float64 {
-	top := m.of(row.Figures)
-	for _, other := range r.Rows {
-		if other.Value == row.Value && other.Figures != nil {
-			top = max(top, m.of(other.Figures))
-		}
-	}
-	return top
 }
 
 // notes tells of input that a row's figures do not reflect.

@@ -32,11 +32,13 @@ func (r *Report) WriteText(w io.Writer) error {
 		}
 		b.WriteString(l.aligned(widths, t.Names) + "\n")
 	}
-	if len(t.Notes) > 0 {
-		b.WriteString("\n")
-	}
-	for _, note := range t.Notes {
-		b.WriteString(terminal.Safe(note) + "\n")
+	for _, paragraph := range [][]string{t.Verdicts, t.Notes} {
+		if len(paragraph) > 0 {
+			b.WriteString("\n")
+		}
+		for _, sentence := range paragraph {
+			b.WriteString(terminal.Safe(sentence) + "\n")
+		}
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
