@@ -2,6 +2,8 @@ package testmarket
 
 import (
 	"context"
+	"fmt"
+	"sync"
 	"time"
 
 	"github.com/muster-dispatch/muster/pipeline/stream"
@@ -43,4 +45,21 @@ func (l Aged) Fetch(ctx context.Context, topic string, partition int, offset int
 		records[i].UnixMilli = l.Epoch.Add(time.Duration(records[i].Offset) * time.Minute).UnixMilli()
 	}
 	return records, next, err
+}
+
+// Hesitant is a Log that gives nothing the first time that it is asked for an offset, and every other time
+// after that, as a broker may under a quota or after an election.
+type Hesitant struct {
+	stream.Log
+	refused sync.Map // the places whose last fetch gave nothing
+}
+
+// Fetch implements stream.Log.
+func (l *Hesitant) Fetch(ctx context.Context, topic string, partition int, offset int64, wait time.Duration) ([]stream.Record, int64, error) {
+	place := fmt.Sprint(topic, "/", partition, "/", offset)
+	if _, again := l.refused.LoadAndDelete(place); again {
+		return l.Log.Fetch(ctx, topic, partition, offset, wait)
+	}
+	l.refused.Store(place, true)
+	return nil, offset, nil
 }

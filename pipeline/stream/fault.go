@@ -26,7 +26,7 @@ const (
 )
 
 func faultOf(err error) fault {
-	for _, final := range []error{ErrTrimmed, ErrTooLarge, errBeyondEnd, errClosed, errLost} {
+	for _, final := range []error{ErrTrimmed, ErrTooLarge, errBeyondEnd, errClosed, errLost, errOverQuota} {
 		if errors.Is(err, final) {
 			return lasting
 		}

@@ -24,7 +24,7 @@ const (
 func (k *Kafka) fetchRecords(ctx context.Context, topic string, partition int, offset int64, wait time.Duration) (records []Record, next int64, err error) {
 	until := time.Now().Add(min(wait, maxFetchWait))
 	err = k.retry(ctx, func() error {
-		response, err := k.fetch(ctx, topic, partition, offset, max(0, time.Until(until)))
+		response, err := k.fetchWithinQuota(ctx, topic, partition, offset, until)
 		if errors.Is(err, kafka.OffsetOutOfRange) {
 			return k.outOfRange(ctx, topic, partition, offset)
 		}
@@ -43,13 +43,14 @@ func (k *Kafka) fetch(ctx context.Context, topic string, partition int, offset i
 	if _, err := k.leader(ctx, topic, partition); err != nil {
 		return nil, err
 	}
+	size := k.fetchSize.bytes()
 	request := &fetchRequest{cancelled: ctx, Request: &fetch.Request{
 		ReplicaID: -1, SessionEpoch: -1, IsolationLevel: readCommitted,
 		// Rounded up, or a caller with less than a millisecond left would spin.
 		MaxWaitTime: int32((wait + time.Millisecond - 1).Milliseconds()),
-		MinBytes:    1, MaxBytes: fetchBytes,
+		MinBytes:    1, MaxBytes: size,
 		Topics: []fetch.RequestTopic{{Topic: topic, Partitions: []fetch.RequestPartition{{
-			Partition: int32(partition), FetchOffset: offset, PartitionMaxBytes: fetchBytes,
+			Partition: int32(partition), FetchOffset: offset, PartitionMaxBytes: size,
 			CurrentLeaderEpoch: -1, LogStartOffset: -1,
 		}}}},
 	}}
@@ -82,9 +83,11 @@ type fetchRequest struct {
 }
 
 type fetchResponse struct {
-	code    int16
-	aborts  []abort
-	batches []byte
+	throttleMs int32
+	withheld   bool // the broker has left the partition out, as it does for a client that is over its quota
+	code       int16
+	aborts     []abort
+	batches    []byte
 }
 
 func (*fetchResponse) ApiKey() protocol.ApiKey { return protocol.Fetch } //nolint:revive // kafka-go's spelling
@@ -129,12 +132,16 @@ func (r *fetchRequest) RawExchange(conn io.ReadWriter) (_ protocol.Message, err 
 // parseFetchResponse reads version 11, with at most one partition.
 func parseFetchResponse(body []byte) (*fetchResponse, error) {
 	in := cursor{rest: body}
-	in.take(4 + 4) // correlation id, throttle time
-	response := &fetchResponse{code: int16(in.fixed(2))}
+	in.take(4) // correlation id
+	response := &fetchResponse{throttleMs: int32(in.fixed(4)), code: int16(in.fixed(2))}
 	if response.code != 0 {
 		return response, nil
 	}
-	in.take(4 + 4)            // session id, count of topics
+	in.take(4) // session id
+	if topics := in.fixed(4); topics == 0 && !in.bad {
+		response.withheld = true
+		return response, nil
+	}
 	in.take(int(in.fixed(2))) // the topic
 	in.take(4 + 4)            // count of partitions, the partition
 	response.code = int16(in.fixed(2))
@@ -144,12 +151,8 @@ func parseFetchResponse(body []byte) (*fetchResponse, error) {
 	}
 	in.take(4) // preferred replica
 	response.batches = in.take(max(0, int(in.fixed(4))))
-	if in.bad && len(body) > throttledBytes {
+	if in.bad {
 		return nil, errIncomplete
 	}
 	return response, nil
 }
-
-// throttledBytes is the size of a response with no topics, which is what a
-// broker sends a client that is over its quota.
-const throttledBytes = 4 + 4 + 2 + 4 + 4

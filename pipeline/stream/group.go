@@ -135,15 +135,18 @@ func (m *member) beat(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// kafka-go v0.4.51 declares this response's two fields in the wrong order, so
-	// the error code arrives in the low half of the throttle time.
-	if err := refusal(int16(response.ThrottleTimeMs)); err != nil {
-		return err
+	if _, code := readHeartbeat(response); code != 0 {
+		return refusal(code)
 	}
 	if partitions, err := m.kafka.layout(ctx, m.topic); err == nil && m.dealt > 0 && len(partitions) != m.dealt {
 		return kafka.RebalanceInProgress
 	}
 	return nil
+}
+
+// readHeartbeat gives the response's true fields, which kafka-go v0.4.51 declares in the wrong order.
+func readHeartbeat(r *heartbeat.Response) (throttleMs int32, code int16) {
+	return int32(r.ErrorCode)<<16 | int32(uint32(r.ThrottleTimeMs)>>16), int16(r.ThrottleTimeMs)
 }
 
 // leave spares the others the wait for this member's session to lapse, which is

@@ -8,13 +8,13 @@ import (
 	"io"
 	"log/slog"
 	"net"
+	"slices"
 	"strings"
-	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
 	"github.com/segmentio/kafka-go"
-	"github.com/segmentio/kafka-go/protocol"
 	"github.com/segmentio/kafka-go/protocol/apiversions"
 )
 
@@ -30,18 +30,18 @@ const (
 // Kafka is a Log on a Kafka cluster, version 2.3 or later. Each call in flight
 // has a connection to itself, so a long poll holds up nothing else.
 type Kafka struct {
-	addr        net.Addr
+	seeds       []string // the brokers in the Config
 	transport   *kafka.Transport
 	replication int
 	session     time.Duration // of a member of a consumer group
 	logger      *slog.Logger
 	failures    failures
+	routes      routes
+	fetchSize   fetchSize
+	toldOfQuota atomic.Int64 // when the log last said so, in Unix seconds
 
 	open  context.Context //nolint:containedctx // the life of the client, which Close ends
 	close context.CancelFunc
-
-	mu     sync.Mutex
-	resets int
 }
 
 var _ Log = (*Kafka)(nil)
@@ -51,7 +51,7 @@ func Dial(ctx context.Context, config Config) (*Kafka, error) {
 	if err := config.Check(); err != nil {
 		return nil, err
 	}
-	k := &Kafka{addr: kafka.TCP(config.Brokers...), replication: config.Replication, logger: config.Logger}
+	k := &Kafka{seeds: slices.Clone(config.Brokers), replication: config.Replication, logger: config.Logger}
 	k.session = cmp.Or(config.SessionTimeout, DefaultSessionTimeout)
 	if k.logger == nil {
 		k.logger = slog.New(slog.DiscardHandler)
@@ -124,40 +124,6 @@ func (c *tiedConn) Close() error {
 	return c.Conn.Close()
 }
 
-// send makes one attempt at one request.
-func send[R protocol.Message](ctx context.Context, k *Kafka, request protocol.Message, timeout time.Duration) (R, error) {
-	var none R
-	if k.open.Err() != nil {
-		return none, errClosed
-	}
-	start := time.Now()
-	limited, cancel := context.WithTimeout(ctx, timeout)
-	defer cancel()
-	response, err := k.transport.RoundTrip(limited, k.addr, request)
-	if err != nil {
-		return none, blame(ctx, err, start)
-	}
-	typed, ok := response.(R)
-	if !ok {
-		return none, fmt.Errorf("the answer to %v was a %T", request.ApiKey(), response)
-	}
-	return typed, nil
-}
-
-// blame tells the caller's deadline from a broker's silence, which look alike.
-func blame(ctx context.Context, err error, start time.Time) error {
-	if deadline, ok := ctx.Deadline(); ok && !time.Now().Before(deadline) {
-		<-ctx.Done() // the connection's timer can fire just before the context's
-	}
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	if errors.Is(err, context.DeadlineExceeded) {
-		return fmt.Errorf("no answer in %v (%s)", time.Since(start).Round(time.Second), err.Error())
-	}
-	return err
-}
-
 // retry repeats attempt for a short while, for as long as that may help.
 func (k *Kafka) retry(ctx context.Context, attempt func() error) error {
 	var giveUp time.Time
@@ -173,14 +139,9 @@ func (k *Kafka) retry(ctx context.Context, attempt func() error) error {
 			break
 		}
 		if kind == lasting {
-			if errors.Is(err, kafka.SASLAuthenticationFailed) {
-				k.reset(resets) // or the transport would repeat this error without trying a renewed token
-			}
 			return err
 		}
-		if kind != busy {
-			k.reset(resets)
-		}
+		k.reroute(kind, resets)
 		if n == 1 {
 			giveUp = time.Now().Add(retryWindow)
 		}
@@ -193,24 +154,6 @@ func (k *Kafka) retry(ctx context.Context, attempt func() error) error {
 	return ctx.Err()
 }
 
-func (k *Kafka) resetCount() int {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	return k.resets
-}
-
-// reset forgets the cluster's layout and the idle connections, unless another
-// call has done so since resetCount gave seen. kafka-go has no other way to
-// refresh either, and both are stale once a broker has restarted.
-func (k *Kafka) reset(seen int) {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	if k.resets == seen {
-		k.resets++
-		k.transport.CloseIdleConnections()
-	}
-}
-
 // fail names the cluster and the action in err, if there is one.
 func (k *Kafka) fail(action string, err error) error {
 	if err == nil {
@@ -219,7 +162,7 @@ func (k *Kafka) fail(action string, err error) error {
 	return fmt.Errorf("%s: %s: %w", k.name(), action, err)
 }
 
-func (k *Kafka) name() string { return "Kafka at " + strings.ReplaceAll(k.addr.String(), ",", ", ") }
+func (k *Kafka) name() string { return "Kafka at " + strings.Join(k.seeds, ", ") }
 
 func sleep(ctx context.Context, d time.Duration) {
 	timer := time.NewTimer(d)

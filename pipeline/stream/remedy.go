@@ -21,6 +21,9 @@ func (k *Kafka) explain(a access, err error) (f Finding, final bool) {
 	switch {
 	case errors.Is(err, errNoToken):
 		return found("login", "there is no OAuth token", "mend the token's source, whose error is in the log"), false
+	case errors.Is(err, errOverQuota):
+		return found("quota", "the broker gives nothing, since muster is over its quota",
+			"raise consumer_byte_rate for muster's user or client id, until ten seconds' worth exceeds the largest batch"), false
 	case errors.Is(err, errNoPartition):
 		return found("partitions", "the topic has too few partitions", "add partitions; `muster doctor` says how many"), true
 	case errors.Is(err, ErrNoTopic):

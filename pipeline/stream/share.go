@@ -82,7 +82,9 @@ func (s *sharing) attend(ctx context.Context) {
 			if joined = false; errors.Is(err, kafka.UnknownMemberId) {
 				s.member.id = ""
 			}
-		case faultOf(err) != busy:
+		case faultOf(err) == busy:
+			k.reroute(busy, resets)
+		default:
 			k.reset(resets)
 			if !troubled {
 				logger.WarnContext(ctx, "cannot reach the consumer group; still trying", "error", k.fail("share "+s.member.topic, err))
