@@ -46,6 +46,8 @@ type Report struct {
 
 	// Unanchored means that the record begins from a saved state which the ledger does not name, so that state is taken on trust.
 	Unanchored bool
+	// Unproven means that the record is an archive of version 1, which cannot show that it has every round that it was meant to.
+	Unproven bool
 	// Of the assignments topic: decisions that retention has removed, that are not yet on it, and repeats too old to compare.
 	Trimmed, Unpublished, OldRepeats int64
 }
@@ -106,6 +108,10 @@ func (a *auditor) run(ctx context.Context) (err error) {
 	}
 	if a.Head != (ledger.Hash{}) && !a.report.KeptHeadAt.Set {
 		return fmt.Errorf("none of rounds %d to %d has the head %v: the record was rewritten or cut short, or the head is of another span", a.report.First, a.report.Last, a.Head)
+	}
+	a.report.Unproven = !a.record.Whole()
+	if a.report.Unproven && a.report.Last < a.report.First && !a.report.KeptHeadAt.Set {
+		return fmt.Errorf("round %d: the archive has no rounds and, being of version 1, cannot show that the market had none; archive the market again", a.report.First)
 	}
 	return nil
 }

@@ -30,10 +30,10 @@ func FromArchive(in io.Reader, span Span) (*Record, error) {
 	entry := e.Buf
 	r := &Record{After: e.Long(), Span: span}
 	e.Int()
-	e.Version("the archive", formatVersion)
+	version := e.Version("the archive", formatVersion)
 	r.Market, r.Grid.Shards, r.Grid.CellKm, r.AfterHead, r.StateHash = e.Text(), e.Int(), e.Double(), readHash(e), readHash(e)
 	r.source = &archiveSource{
-		entries: e, round: r.After, head: r.AfterHead, stateHash: r.StateHash, headerHash: ledger.HashOf(entry[:len(entry)-len(e.Buf)]),
+		entries: e, version: version, round: r.After, head: r.AfterHead, stateHash: r.StateHash, headerHash: ledger.HashOf(entry[:len(entry)-len(e.Buf)]),
 	}
 	if err := errors.Join(e.fault(), r.Grid.Validate()); err != nil {
 		return nil, fmt.Errorf("its header: %w", err)
@@ -51,9 +51,13 @@ func readHash(e *entries) ledger.Hash {
 
 type archiveSource struct {
 	*entries
+	version                     int
 	round                       int64 // the last one read
 	head, stateHash, headerHash ledger.Hash
+	evidence                    ending
 }
+
+func (s *archiveSource) ending() ending { return s.evidence }
 
 func (s *archiveSource) state(_ context.Context, visit func(string, []byte) error) error {
 	var hasher pipeline.StateHasher
@@ -180,6 +184,13 @@ func (s *archiveSource) decisions(c *ledger.Close) {
 func (s *archiveSource) end() {
 	if s.take(s.round, endItem) && readHash(s.entries) != s.headerHash {
 		s.Fail(errors.New("the archive's header was changed"))
+	}
+	if s.version >= 2 && s.Err == nil {
+		if readHash(s.entries) != s.head {
+			s.Fail(errors.New("rounds are missing: the archive's end names another head than that of its last round"))
+		}
+		s.evidence = readEnding(&s.Reader)
+		s.check(s.evidence.check())
 	}
 	if s.more() {
 		s.Fail(errors.New("the archive goes on after its end"))

@@ -38,11 +38,13 @@ type Record struct {
 
 	source source
 	ended  bool
+	ending ending
 }
 
 type source interface {
 	state(ctx context.Context, visit func(key string, value []byte) error) error
 	next(ctx context.Context) (*history.Round, error)
+	ending() ending // once next has given nil
 }
 
 // Load gives the whole market as it was when the record begins.
@@ -76,14 +78,26 @@ func (r *Record) Next(ctx context.Context) (*history.Round, error) {
 		return nil, ctx.Err()
 	}
 	round, err := r.source.next(ctx)
-	if r.ended = round == nil || round.Open.Time > r.Span.To.Or(model.Never); r.ended {
+	switch to := r.Span.To.Or(model.Never); {
+	case err != nil:
+		r.ended = true
 		return nil, err
+	case round == nil:
+		r.ended, r.ending = true, r.source.ending()
+		return nil, nil //nolint:nilnil // the end
+	case round.Open.Time > to:
+		r.ended, r.ending = true, ending{kind: atSpanEnd, to: to, nextRound: round.Open.Time}
+		return nil, nil //nolint:nilnil // the end
 	}
 	if saved := round.Open.Checkpoint; round.Open.Round == r.After+1 && saved != (ledger.Hash{}) && saved != r.StateHash {
 		return nil, fmt.Errorf("round %d: the state before it is not the one that the ledger names", round.Open.Round)
 	}
 	return round, nil
 }
+
+// Whole reports whether Next has reached the end, with evidence that no round is missing there.
+// An archive of version 1 has none: its writer may have stopped early without knowing.
+func (r *Record) Whole() bool { return r.ending.kind != unproven }
 
 // FromKafka opens a live market's record, as far as it goes now. It begins at the last checkpoint
 // before the span or, if there is none, at the earliest that retention has left.
@@ -123,5 +137,15 @@ func (s *kafkaSource) next(ctx context.Context) (*history.Round, error) {
 	if s.reader.Position().Offset >= s.end {
 		return nil, nil //nolint:nilnil // the end
 	}
-	return s.reader.Next(ctx, 0)
+	round, err := s.reader.Next(ctx, 0)
+	if round == nil && err == nil {
+		if err := s.ending().check(); err != nil {
+			return nil, fmt.Errorf("round %d: %w", s.reader.Position().Round+1, err)
+		}
+	}
+	return round, err
+}
+
+func (s *kafkaSource) ending() ending {
+	return ending{kind: atLedgerEnd, ledgerEnd: s.end, readTo: s.reader.Offset()}
 }

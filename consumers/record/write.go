@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	formatVersion = 1
+	formatVersion = 2
 	pieceBytes    = 8 << 20
 )
 
@@ -74,7 +74,12 @@ func (r *Record) Save(ctx context.Context, out io.Writer, progress func()) (Save
 	if err != nil {
 		return w.Saved, err
 	}
-	if w.put(endItem, func(e *wire.Writer) { e.String(headerHash.String()) }); w.err != nil {
+	w.put(endItem, func(e *wire.Writer) {
+		e.String(headerHash.String())
+		e.String(w.Head.String())
+		r.ending.write(e)
+	})
+	if w.err != nil {
 		return w.Saved, w.err
 	}
 	return w.Saved, file.Flush()

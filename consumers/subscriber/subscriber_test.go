@@ -122,12 +122,25 @@ func TestSince(t *testing.T) {
 	m, all := testmarket.Start(t), decisions(9)
 	m.Decide(all...)
 	epoch := time.Unix(2e9, 0)
-	s := subscriber.New(testmarket.Aged{Log: m.Log, Epoch: epoch}, m.Market)
+	s := subscriber.New(testmarket.Aged{Log: &testmarket.Hesitant{Log: m.Log}, Epoch: epoch}, m.Market)
 	for skip := range len(all) + 1 {
 		at, err := s.Since(t.Context(), epoch.Add(time.Duration(skip)*time.Minute))
 		if err != nil || at.Offset() != int64(skip) {
 			t.Errorf("minute %d: offset %d, %v", skip, at.Offset(), err)
 		}
+	}
+}
+
+func TestEmptyFetchesAreNotTheEnd(t *testing.T) {
+	m, all := testmarket.Start(t), decisions(4)
+	m.Decide(all...)
+	s := subscriber.New(&testmarket.Hesitant{Log: m.Log}, m.Market)
+	page, last, err := s.Read(t.Context(), subscriber.Cursor{}, 10, 0)
+	if err != nil || len(page) != len(all) {
+		t.Fatalf("got %v, %v", ids(page), err)
+	}
+	if end, err := s.End(t.Context()); err != nil || end != last {
+		t.Errorf("the end is %v, want %v (%v)", end, last, err)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/muster-dispatch/muster/internal/testkit"
+	"github.com/muster-dispatch/muster/internal/testmarket"
 	"github.com/muster-dispatch/muster/internal/testrecord"
 	"github.com/muster-dispatch/muster/internal/testservers"
 	"github.com/muster-dispatch/muster/pipeline"
@@ -46,7 +47,7 @@ func start(t *testing.T, idle time.Duration) *rig {
 	o.Shards, o.Settings.Round = 2, 5*time.Minute
 	m := testrecord.New(t, testkit.Mixed(1, 10), o)
 	seen := *m.Market
-	r := &rig{market: m, log: &fickleLog{Log: m.Log}, t: t}
+	r := &rig{market: m, log: &fickleLog{Log: &testmarket.Hesitant{Log: m.Log}}, t: t}
 	seen.Log = r.log
 	r.View = New(&seen)
 	r.idle = idle

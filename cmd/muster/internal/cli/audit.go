@@ -75,6 +75,7 @@ func writeAudit(w io.Writer, r *audit.Report) {
 	line(r.Recomputed > 0, "solved again, with the same bytes: %s", plural(int(r.Recomputed), "round"))
 	line(r.First > 1 && !r.Unanchored, "earlier rounds are not covered: it began from the checkpoint after round %d", r.First-1)
 	line(r.Unanchored, "earlier rounds are not covered, and the ledger does not name the checkpoint that it began from")
+	line(r.Unproven, "an archive of version 1 cannot show that no later round was left out; check its head against the market's")
 	line(r.Trimmed > 0, "not compared with assignments, where retention has removed them: %s", plural(int(r.Trimmed), "decision"))
 	line(r.Unpublished > 0, "not yet on assignments when the audit began: %s", plural(int(r.Unpublished), "decision"))
 	line(r.OldRepeats > 0, "too old to compare: %s on assignments", plural(int(r.OldRepeats), "repeat"))
