@@ -21,7 +21,7 @@ import (
 // then an entry on another that says where they are. One without its entry does not exist.
 const (
 	checkpointFormatVersion = 1
-	checkpointPartBytes     = 512 << 10
+	checkpointPartBytes     = 256 << 10
 )
 
 // Checkpoint is a copy of the whole market after a round. The zero round's is the empty market.

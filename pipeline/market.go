@@ -95,26 +95,30 @@ func Open(ctx context.Context, env Env, name string) (*Market, error) {
 // two processes that make a market at once the first wins, so the caller compares the layout with what it asked for.
 func Ensure(ctx context.Context, env Env, name string, spec Spec) (*Market, error) {
 	topics := stream.TopicsOf(name)
-	if err := env.Log.Ensure(ctx, stream.Topic{Name: topics.Market, Partitions: 1}); err != nil {
+	if err := env.Log.Ensure(ctx, marketTopic(topics)); err != nil {
 		return nil, err
 	}
 	m, err := Open(ctx, env, name)
 	if errors.Is(err, ErrNoMarket) {
-		if err = create(ctx, env, topics, spec); err == nil {
+		if err = create(ctx, env, name, spec); err == nil {
 			m, err = Open(ctx, env, name)
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	return m, env.Log.Ensure(ctx, m.topics()...)
+	return m, env.Log.Ensure(ctx, m.Needs()...)
 }
 
-func create(ctx context.Context, env Env, topics stream.Topics, spec Spec) error {
+func create(ctx context.Context, env Env, name string, spec Spec) error {
+	topics := stream.TopicsOf(name)
 	if err := errors.Join(spec.Validate(), spec.Settings.Validate()); err != nil {
 		return err
 	}
-	if err := env.Log.Ensure(ctx, arrivalsTopic(topics, spec.Partitions, spec.Retention)); err != nil {
+	if err := env.Log.Ensure(ctx, spec.arrivalsTopic(topics, spec.Partitions)); err != nil {
+		return err
+	}
+	if err := checkTopics(ctx, env.Log, name, spec); err != nil {
 		return err
 	}
 	// Producers may have been at work on a topic of their own making; the market begins with what it still has.

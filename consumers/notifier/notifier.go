@@ -104,7 +104,8 @@ func serve(ctx context.Context, log stream.Log, o Options, endpoint Endpoint, p 
 		}
 	}
 	keepTrying(ctx, func() error {
-		return log.Share(ctx, group, topic, stream.AllPartitions, func(ctx context.Context, claim stream.Claim) error {
+		// Only the first partition is shared out, or a topic with several would have as many couriers.
+		return log.Share(ctx, group, topic, 1, func(ctx context.Context, claim stream.Claim) error {
 			defer o.Telemetry.WebhookReleased(endpoint.name)
 			keepTrying(ctx, func() error { return newCourier(log, claim, o, endpoint, p).run(ctx, group) })
 			return nil

@@ -10,6 +10,23 @@ groups:
           summary: "Market {{ $labels.market }} has not closed its round for over a minute."
           description: A round waits for every shard. Check the matchers, and /readyz.
 
+      - alert: MusterKafkaRefusing
+        expr: max by (market, reason, subject) (muster_kafka_refusals) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "Kafka keeps refusing market {{ $labels.market }} on {{ $labels.subject }} ({{ $labels.reason }})."
+          description: Work is stalled. The log and /readyz give the remedy, and so does muster doctor.
+
+      # Topics are checked once a minute, and a partition is briefly without a leader in any election.
+      - alert: MusterTopicFault
+        expr: max by (market, reason, subject) (muster_topic_faults) > 0
+        for: 3m
+        labels: {severity: critical}
+        annotations:
+          summary: "The topic {{ $labels.subject }} will stall or lose market {{ $labels.market }} ({{ $labels.reason }})."
+          description: Run muster doctor, and change what it says before the market next restarts.
+
       # Only the process that holds a partition reports its lag.
       - alert: MusterRoleMissing
         expr: |

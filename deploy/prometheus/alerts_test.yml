@@ -135,3 +135,33 @@ tests:
               summary: Decisions of market a are parked for webhook sms.
               description: Some workers have not been told. Start with muster resend --list.
       - {eval_time: 7m, alertname: MusterDecisionsParked, exp_alerts: []}
+
+  - name: a lasting refusal fires once for all processes, and a passing one does not
+    interval: 1m
+    input_series:
+      - {series: 'muster_kafka_refusals{market="a", reason="denied", subject="muster.a.assignments", instance="1"}', values: 1+0x5 stale}
+      - {series: 'muster_kafka_refusals{market="a", reason="denied", subject="muster.a.assignments", instance="2"}', values: 1+0x5 stale}
+      - {series: 'muster_kafka_refusals{market="b", reason="replicas", subject="muster.b.rounds"}', values: _ _ 1 stale}
+    alert_rule_test:
+      - eval_time: 2m
+        alertname: MusterKafkaRefusing
+        exp_alerts:
+          - exp_labels: {market: a, reason: denied, subject: muster.a.assignments, severity: critical}
+            exp_annotations:
+              summary: Kafka keeps refusing market a on muster.a.assignments (denied).
+              description: Work is stalled. The log and /readyz give the remedy, and so does muster doctor.
+      - {eval_time: 7m, alertname: MusterKafkaRefusing, exp_alerts: []}
+
+  - name: a topic's fault fires, and an election does not
+    interval: 1m
+    input_series:
+      - {series: 'muster_topic_faults{market="a", reason="retention", subject="muster.a.market"}', values: 1+0x10}
+      - {series: 'muster_topic_faults{market="a", reason="no_leader", subject="muster.a.rounds"}', values: _ _ _ 1 1 stale}
+    alert_rule_test:
+      - eval_time: 4m
+        alertname: MusterTopicFault
+        exp_alerts:
+          - exp_labels: {market: a, reason: retention, subject: muster.a.market, severity: critical}
+            exp_annotations:
+              summary: The topic muster.a.market will stall or lose market a (retention).
+              description: Run muster doctor, and change what it says before the market next restarts.

@@ -110,10 +110,16 @@ func (x *outbox) copyRound(ctx context.Context) error {
 	}
 	records := make([]stream.Record, 0, len(c.Decisions))
 	var avro []byte
+	encode := func(d *schemas.Decision) []byte {
+		avro = d.AppendAvro(avro[:0])
+		return bytes.Clone(avro)
+	}
 	for i := range c.Decisions {
 		if d := &c.Decisions[i]; cmp.Or(cmp.Compare(d.Round, x.sent.Round), cmp.Compare(d.Seq, x.sent.Seq)) > 0 {
-			avro = d.AppendAvro(avro[:0])
-			records = append(records, stream.Record{Key: []byte(cmp.Or(d.Task, d.Worker)), Value: bytes.Clone(avro), Headers: m.Telemetry.DecisionHeaders(d)})
+			value := encode(d)
+			records = append(records, stream.Record{
+				Key: []byte(cmp.Or(d.Task, d.Worker)), Value: value, Abridged: abridge(d, value, encode), Headers: m.Telemetry.DecisionHeaders(d),
+			})
 		}
 	}
 	if len(records) > 0 {

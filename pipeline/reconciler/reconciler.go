@@ -45,7 +45,8 @@ type Replay struct {
 func Run(ctx context.Context, m *pipeline.Market, o Options) error {
 	m = m.Patient()
 	group := stream.Group(m.Name, string(telemetry.Reconciler))
-	return m.Log.Share(ctx, group, m.Topics.Rounds, stream.AllPartitions, func(ctx context.Context, claim stream.Claim) error {
+	// Only the first partition is shared out, or a topic with several would elect as many reconcilers.
+	return m.Log.Share(ctx, group, m.Topics.Rounds, 1, func(ctx context.Context, claim stream.Claim) error {
 		m.Telemetry.Lag(telemetry.Reconciler, 0, 0) // shows that the market has a reconciler
 		defer m.Telemetry.Released(telemetry.Reconciler, 0)
 		ctx, stop := context.WithCancelCause(ctx)

@@ -20,7 +20,7 @@ import (
 )
 
 const (
-	batchBytes  = 512 << 10
+	batchBytes  = 256 << 10
 	commitEvery = time.Second
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
+	"log/slog"
 	"strings"
 	"time"
 
@@ -20,6 +20,7 @@ const adminTimeout = 30 * time.Second
 
 // Ensure implements Log. It leaves a topic that exists as it is, so an operator
 // may create them all beforehand and grant muster no right to.
+// It leaves out, with a warning, a setting that the cluster will not take.
 func (k *Kafka) Ensure(ctx context.Context, topics ...Topic) error {
 	if len(topics) == 0 {
 		return nil
@@ -46,25 +47,20 @@ func (k *Kafka) createMissing(ctx context.Context, topics []Topic) error {
 	for _, topic := range cluster.Topics {
 		exists[topic.Name] = true
 	}
-	request := &createtopics.Request{TimeoutMs: int32(adminTimeout.Milliseconds())}
+	var missing []createtopics.RequestTopic
 	for _, topic := range topics {
 		if !exists[topic.Name] {
-			request.Topics = append(request.Topics, creation(topic, k.copies(cluster)))
+			missing = append(missing, creation(topic, k.copies(cluster)))
 		}
 	}
-	if len(request.Topics) == 0 {
+	if len(missing) == 0 {
 		return nil
 	}
-	response, err := send[*createtopics.Response](ctx, k, request, adminTimeout)
-	if err != nil {
-		return err
+	warnings, err := k.create(ctx, missing, false)
+	for _, warning := range warnings {
+		k.logger.WarnContext(ctx, "created a topic without some of its settings", slog.Any("", warning))
 	}
-	for _, topic := range response.Topics {
-		if err := refusal(topic.ErrorCode); err != nil && !errors.Is(err, kafka.TopicAlreadyExists) {
-			return fmt.Errorf("%s: %w %s", topic.Name, err, topic.ErrorMessage)
-		}
-	}
-	return nil
+	return err
 }
 
 func (k *Kafka) copies(cluster *metadata.Response) int {
@@ -72,35 +68,6 @@ func (k *Kafka) copies(cluster *metadata.Response) int {
 		return k.replication
 	}
 	return min(3, len(cluster.Brokers))
-}
-
-// creation sets everything that muster relies on, whatever the brokers' defaults.
-func creation(topic Topic, copies int) createtopics.RequestTopic {
-	request := createtopics.RequestTopic{
-		Name: topic.Name, NumPartitions: int32(topic.Partitions), ReplicationFactor: int16(copies),
-		Configs: []createtopics.RequestConfig{{Name: "cleanup.policy", Value: "delete"}},
-	}
-	set := func(name string, value int64) {
-		request.Configs = append(request.Configs, createtopics.RequestConfig{Name: name, Value: strconv.FormatInt(value, 10)})
-	}
-	set("retention.bytes", -1)
-	if topic.Retention > 0 {
-		set("retention.ms", topic.Retention.Milliseconds())
-		// Kafka removes whole segments, and by default keeps one open for a week.
-		set("segment.ms", max(topic.Retention/4, 10*time.Minute).Milliseconds())
-	} else {
-		set("retention.ms", -1)
-	}
-	if topic.MaxRecordBytes > 0 {
-		set("max.message.bytes", int64(max(topic.MaxRecordBytes, batchBytes)+framingBytes))
-	}
-	if copies >= 3 {
-		set("min.insync.replicas", 2)
-	}
-	if topic.BrokerTime {
-		request.Configs = append(request.Configs, createtopics.RequestConfig{Name: "message.timestamp.type", Value: "LogAppendTime"})
-	}
-	return request
 }
 
 // probe asks each partition's leader for an offset: a new topic is listed before it is served.
@@ -123,7 +90,7 @@ func (k *Kafka) DeleteMarket(ctx context.Context, market string) error {
 	}
 	defer func() { k.reset(k.resetCount()) }()
 	return k.fail("delete market "+market, k.retry(ctx, func() error {
-		if err := k.deleteTopics(ctx, TopicsOf(market).all()); err != nil {
+		if err := k.deleteTopics(ctx, append(TopicsOf(market).all(), TopicsOf(market).clock())); err != nil {
 			return err
 		}
 		return k.deleteGroups(ctx, Group(market, ""))

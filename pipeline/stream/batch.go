@@ -33,8 +33,11 @@ const (
 )
 
 const (
-	batchBytes   = 1_000_000 // a batch of several records stays under a broker's default limit
-	framingBytes = 16 << 10  // room beside a topic's largest value for its key, headers and framing
+	// Under a quota Kafka never serves a batch that is more than about ten seconds' worth, so a batch of several records is kept small.
+	batchBytes = 256 << 10
+
+	defaultRecordBytes = 1_000_000 // what a broker takes by default, less a margin
+	framingBytes       = 16 << 10  // room beside a topic's largest value for its key, headers and framing
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)

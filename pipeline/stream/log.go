@@ -43,6 +43,11 @@ type Topic struct {
 	Retention      time.Duration // 0 keeps records for ever
 	MaxRecordBytes int           // 0 is the broker's default
 	BrokerTime     bool          // the broker stamps each record (LogAppendTime)
+
+	// These say how far a topic that exists may differ.
+	LeastRetention    time.Duration // with less, the market is lost
+	AnyPartitions     bool          // any count of partitions will do
+	NoSparePartitions bool          // more than Partitions is a fault, not a warning
 }
 
 // Position is a consumer group's place in a partition, with a note of its own.

@@ -27,7 +27,7 @@ const (
 	pieceBytesHeader   = "muster-piece-bytes"
 	pieceFormatVersion = 1
 
-	pieceBytes      = 768 << 10 // with the abridged value; under the megabyte that brokers take by default
+	pieceBytes      = batchBytes // with the abridged value
 	leastPieceBytes = 1 << 10
 
 	// A larger value is split without first being offered whole, since a broker hangs up on a huge request.
@@ -80,6 +80,10 @@ func readPiece(r *Record) (p piece, err error) {
 
 // appendPieces writes one record in pieces, which it makes smaller until the topic takes them.
 func (k *Kafka) appendPieces(ctx context.Context, topic string, whole *Record) error {
+	if whole.Abridged != nil {
+		k.logger.WarnContext(ctx, "a record is too large for its topic, so consumers that do not join its pieces see it abridged",
+			"topic", topic, "key", string(whole.Key), "bytes", len(whole.Value))
+	}
 	hash := sha256.Sum256(whole.Value)
 	p := piece{hash: hash[:], total: len(whole.Value), first: -1}
 	size := max(leastPieceBytes, min(pieceBytes-len(whole.Abridged), (p.total+1)/2))

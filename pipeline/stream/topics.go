@@ -3,6 +3,7 @@ package stream
 import (
 	"fmt"
 	"regexp"
+	"strings"
 )
 
 // Topics holds the names of one market's topics.
@@ -34,6 +35,9 @@ func Group(market, role string) string { return "muster." + market + "." + role 
 func (t Topics) all() []string {
 	return []string{t.Arrivals, t.Assignments, t.Rejected, t.Parked, t.Market, t.Cells, t.Proposals, t.Rounds, t.Checkpoints}
 }
+
+// clock names the topic on which Examine has the brokers stamp a record.
+func (t Topics) clock() string { return strings.TrimSuffix(t.Market, "market") + "clock" }
 
 // A dot is left out since Kafka takes it and an underscore for the same in a topic's name.
 var marketName = regexp.MustCompile(`^[A-Za-z0-9_-]{1,128}$`)

@@ -24,6 +24,7 @@ type metrics struct {
 	lag, webhookLag, parked, pending, lastRound, gap              *prometheus.GaugeVec
 	phases, requestTime, deliveryTime                             *prometheus.HistogramVec
 	waits                                                         prometheus.Histogram
+	refusals, topicFaults                                         *findingsGauge
 }
 
 var (
@@ -34,13 +35,18 @@ var (
 func newMetrics(o Options) *metrics {
 	m := &metrics{registry: prometheus.NewRegistry()}
 	m.registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	d := declarer{promauto.With(prometheus.WrapRegistererWith(prometheus.Labels{"market": o.Market}, m.registry))}
+	ofMarket := prometheus.WrapRegistererWith(prometheus.Labels{"market": o.Market}, m.registry)
+	d := declarer{promauto.With(ofMarket)}
 
 	d.gauge("muster_build_info", "Always 1; the label gives the program's version.", "version").WithLabelValues(o.Version).Set(1)
 	m.events = d.counter("muster_events_total", "Events that a role has passed on or applied.", "role")
 	m.rejections = d.counter("muster_rejections_total", "Events that could not be used.", "role", "reason")
 	m.restarts = d.counter("muster_role_restarts_total", "Times that a role failed and began again.", "role")
 	m.lag = d.gauge("muster_lag_records", "Records that a role has yet to read in a partition that it holds.", "role", "partition")
+
+	m.refusals = newFindingsGauge("muster_kafka_refusals", "1 for each thing that Kafka goes on refusing this process.")
+	m.topicFaults = newFindingsGauge("muster_topic_faults", "1 for each fault of a topic that stalls the market, or will.")
+	ofMarket.MustRegister(m.refusals, m.topicFaults)
 
 	m.requests = d.counter("muster_http_requests_total", "HTTP requests answered.", "route", "code")
 	m.requestTime = d.histogram("muster_http_request_seconds", "Time to answer an HTTP request.", workBucketsS, "route")

@@ -20,6 +20,14 @@ type Check struct {
 	Ping func(context.Context) error
 }
 
+// refusal is something that Kafka will not do for this process, as /readyz gives it.
+type refusal struct {
+	Reason  string `json:"reason"`
+	Subject string `json:"subject"`
+	Detail  string `json:"detail"`
+	Remedy  string `json:"remedy"`
+}
+
 // readiness is the latest result of the checks.
 type readiness struct {
 	mu   sync.Mutex
@@ -33,11 +41,22 @@ func getHealth(w http.ResponseWriter, _ *http.Request) *problem {
 
 func (h *handler) getReadiness(w http.ResponseWriter, r *http.Request) *problem {
 	away := h.serversAway(context.WithoutCancel(r.Context()))
-	if len(away) == 0 {
+	var causes []string
+	if len(away) > 0 {
+		causes = append(causes, "no answer from "+strings.Join(away, " or "))
+	}
+	var refused []refusal
+	if h.Refusals != nil {
+		for _, f := range h.Refusals() {
+			refused = append(refused, refusal{f.Code, f.Subject, f.Detail, f.Remedy})
+			causes = append(causes, f.String())
+		}
+	}
+	if len(causes) == 0 {
 		return writeJSON(w, http.StatusOK, map[string]string{"status": "ready"})
 	}
-	p := unavailable("no answer from "+strings.Join(away, " or "), nil)
-	p.Away = away
+	p := unavailable(causes[0], nil)
+	p.Away, p.Refused = away, refused
 	return p
 }
 

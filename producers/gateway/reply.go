@@ -12,8 +12,9 @@ type problem struct {
 	Status int    `json:"status"`
 	Detail string `json:"detail"`
 
-	*receipt          // when every event was rejected
-	Away     []string `json:"away,omitempty"` // for /readyz
+	*receipt           // when every event was rejected
+	Away     []string  `json:"away,omitempty"`    // for /readyz
+	Refused  []refusal `json:"refused,omitempty"` // for /readyz
 
 	cause error // for the log only: it may name servers
 }

@@ -57,7 +57,8 @@ type Options struct {
 	// stops. A stream must move its own write deadline, with http.ResponseController.
 	Map http.Handler
 
-	Checks    []Check // what /readyz asks
+	Checks    []Check                 // what /readyz asks
+	Refusals  func() []stream.Finding // what Kafka refuses this process, for /readyz; may be nil
 	Telemetry *telemetry.Telemetry
 }
 

@@ -19,8 +19,8 @@ import (
 
 const (
 	formatVersion = 1
-	partBytes     = 768 << 10 // under the megabyte that brokers take by default
-	maxParts      = 1 << 14   // 12 GiB
+	partBytes     = 256 << 10 // small enough to be served under a tight quota
+	maxParts      = 1 << 16   // 16 GiB
 )
 
 // Message is a payload about a round.
@@ -65,6 +65,7 @@ type identity struct {
 	round int64
 	kind  int
 	hash  [sha256.Size]byte
+	count int // two versions of muster may cut one message differently
 }
 
 // NewReader reads from an offset.
@@ -121,11 +122,12 @@ func (r *Reader) add(value []byte, from int64) (*Message, error) {
 	id := identity{round: in.Long(), kind: in.Int()}
 	copy(id.hash[:], in.Take(sha256.Size))
 	index, count := in.Int(), in.Int()
+	id.count = count
 	if in.Err != nil || id.round < from {
 		return nil, in.Err
 	}
 	chunks := r.partial[id]
-	if index < 0 || index >= count || count > maxParts || chunks != nil && len(chunks) != count {
+	if index < 0 || index >= count || count > maxParts {
 		return nil, fmt.Errorf("round %d has a part %d of %d", id.round, index, count)
 	}
 	payload := in.Buf

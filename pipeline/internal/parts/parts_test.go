@@ -64,3 +64,14 @@ func TestAChangedPartIsAnError(t *testing.T) {
 		t.Fatal(err)
 	}
 }
+
+func TestAMessageThatWasBegunInLargerPartsIsStillRead(t *testing.T) {
+	payload, records := partsOf(t, 7, 'a')
+	head := len(records[0].Value) - partBytes
+	begun := append(bytes.Clone(records[0].Value[:head-1]), 2<<1) // part 0 of 2, as a zigzag number
+	var l tape
+	_ = l.Append(t.Context(), "", append([]stream.Record{{Value: append(begun, payload[:2*partBytes]...)}}, records...))
+	if m, err := NewReader(&l, "", 0).Next(t.Context(), 7, 0); m == nil || !bytes.Equal(m.Payload, payload) {
+		t.Fatal(err)
+	}
+}

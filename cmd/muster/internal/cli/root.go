@@ -33,6 +33,7 @@ func commands() []*cobra.Command {
 		// On a live market.
 		demoCommand(),
 		upCommand(),
+		doctorCommand(),
 		setCommand(),
 		sendCommand(),
 		tailCommand(),

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"log/slog"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -24,6 +25,7 @@ type serverFlags struct {
 	market      string
 	redis       string
 	replication int
+	session     time.Duration
 
 	tls                    bool
 	tlsCA, tlsCert, tlsKey string
@@ -41,12 +43,19 @@ func addKafkaFlags(cmd *cobra.Command) *serverFlags {
 // addServerFlags is for a command that runs the stages, on the embedded servers
 // unless it is given others. It leaves --market to bindMarket.
 func addServerFlags(cmd *cobra.Command) *serverFlags {
-	f, flags := &serverFlags{}, cmd.Flags()
+	f := &serverFlags{}
 	f.bindKafka(cmd, "the embedded broker")
+	f.bindStages(cmd)
+	return f
+}
+
+// bindStages binds what only the stages need of the servers.
+func (f *serverFlags) bindStages(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.DurationVar(&f.session, "kafka-session-timeout", stream.DefaultSessionTimeout, "how long a silent process keeps its work; the brokers' group.min.session.timeout.ms must allow it")
 	flags.IntVar(&f.replication, "kafka-replication", 0, "`copies` of each topic that muster creates (default 3, or the number of brokers if fewer)")
 	flags.StringVar(&f.redis, "redis", "", "Redis `URL`: redis://[:password@]host:port, rediss://…, redis+sentinel://… or redis+cluster://…")
 	markSecret(flags, "redis")
-	return f
 }
 
 func (f *serverFlags) bindMarket(cmd *cobra.Command) {
@@ -60,22 +69,26 @@ func (f *serverFlags) bindKafka(cmd *cobra.Command, fallback string) {
 	flags.StringVar(&f.tlsCA, "kafka-tls-ca", "", "trust the authorities in this PEM `file`, not the system's")
 	flags.StringVar(&f.tlsCert, "kafka-tls-cert", "", "present the client certificate in this PEM `file`")
 	flags.StringVar(&f.tlsKey, "kafka-tls-key", "", "the PEM `file` with that certificate's key")
-	flags.StringVar(&f.sasl.Mechanism, "kafka-sasl", "", "log in to Kafka with this `mechanism`: plain, scram-sha-256 or scram-sha-512")
-	flags.StringVar(&f.sasl.User, "kafka-sasl-user", "", "the SASL user's `name`")
-	flags.StringVar(&f.sasl.Password, "kafka-sasl-password", "", "the SASL `password`; MUSTER_KAFKA_SASL_PASSWORD keeps it out of the list of processes")
-	markSecret(flags, "kafka-sasl-password")
+	flags.StringVar(&f.sasl.Mechanism, "kafka-sasl", "", "log in to Kafka with this `mechanism`: plain, scram-sha-256, scram-sha-512 or oauthbearer")
+	flags.StringVar(&f.sasl.User, "kafka-sasl-user", "", "the SASL user's `name`, or the OAuth client's id")
+	flags.StringVar(&f.sasl.Password, "kafka-sasl-password", "", "the SASL `password`, or the OAuth client's secret; MUSTER_KAFKA_SASL_PASSWORD keeps it out of the list of processes")
+	flags.StringVar(&f.sasl.TokenURL, "kafka-oauth-token-url", "", "with oauthbearer, get tokens from this `URL` with the client's id and secret")
+	flags.StringVar(&f.sasl.Scope, "kafka-oauth-scope", "", "ask that URL for these `scopes`, with spaces between")
+	flags.StringVar(&f.sasl.TokenFile, "kafka-oauth-token-file", "", "with oauthbearer, read the token from this `file` for each new connection")
+	flags.StringVar(&f.sasl.Extensions, "kafka-oauth-extensions", "", "with oauthbearer, send the broker these NAME=VALUE `pairs`, with commas between")
+	markSecret(flags, "kafka-sasl-password", "kafka-oauth-token-url")
 }
 
 func (f *serverFlags) wantsTLS() bool { return f.tls || f.tlsCA+f.tlsCert+f.tlsKey != "" }
 
 // kafkaConfig checks the flags, without connecting.
 func (f *serverFlags) kafkaConfig(logger *slog.Logger) (stream.Config, error) {
-	config := stream.Config{SASL: f.sasl, Replication: f.replication, Logger: logger}
+	config := stream.Config{SASL: f.sasl, Replication: f.replication, SessionTimeout: f.session, Logger: logger}
 	if err := stream.CheckMarket(f.market); err != nil {
 		return config, usagef("--market: %v", err)
 	}
-	if f.sasl != (stream.SASL{}) && (f.sasl.Mechanism == "" || f.sasl.User == "" || f.sasl.Password == "") {
-		return config, usagef("--kafka-sasl, --kafka-sasl-user and --kafka-sasl-password go together")
+	if err := checkLogin(f.sasl); err != nil {
+		return config, err
 	}
 	for broker := range strings.SplitSeq(cmp.Or(f.brokers, defaultBroker), ",") {
 		config.Brokers = append(config.Brokers, strings.TrimSpace(broker))
@@ -90,6 +103,19 @@ func (f *serverFlags) kafkaConfig(logger *slog.Logger) (stream.Config, error) {
 		return config, usagef("%v", err)
 	}
 	return config, nil
+}
+
+// checkLogin names the flags that go together.
+func checkLogin(s stream.SASL) error {
+	switch oauth := strings.EqualFold(s.Mechanism, "oauthbearer"); {
+	case !oauth && s.TokenFile+s.TokenURL+s.Scope+s.Extensions != "":
+		return usagef("the --kafka-oauth flags need --kafka-sasl oauthbearer")
+	case oauth && (s.TokenFile == "") == (s.TokenURL == ""):
+		return usagef("--kafka-sasl oauthbearer needs one of --kafka-oauth-token-url and --kafka-oauth-token-file")
+	case s != (stream.SASL{}) && s.TokenFile == "" && (s.Mechanism == "" || s.User == "" || s.Password == ""):
+		return usagef("--kafka-sasl, --kafka-sasl-user and --kafka-sasl-password go together")
+	}
+	return nil
 }
 
 // dialKafka connects to the brokers. The logger may be nil.

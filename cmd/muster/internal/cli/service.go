@@ -45,6 +45,7 @@ type service struct {
 	open      *servers
 	market    *pipeline.Market
 	view      *view.View // for the gateway role
+	topics    *topicWatch
 	http      *gateway.Server
 }
 
@@ -75,9 +76,11 @@ func (s *service) start(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
+	s.topics = &topicWatch{log: s.open.log, topics: s.market.Needs(), logger: s.telemetry.Logger()}
+	s.telemetry.WatchKafka(s.open.log.Refusals, s.topics.faults)
 	o := gateway.Options{
 		Addr: s.listen, Token: s.token, Market: s.market.Name, Area: settings.Area, Telemetry: s.telemetry,
-		Checks: []gateway.Check{{Name: "kafka", Ping: s.open.log.Ping}},
+		Checks: []gateway.Check{{Name: "kafka", Ping: s.open.log.Ping}}, Refusals: s.open.log.Refusals,
 	}
 	if s.open.store != nil {
 		o.Checks = append(o.Checks, gateway.Check{Name: "redis", Ping: s.open.store.Ping})
@@ -131,6 +134,7 @@ func (s *service) serve(ctx context.Context) error {
 
 	g, ctx := errgroup.WithContext(ctx)
 	g.Go(func() error { return s.http.Serve(ctx) })
+	g.Go(func() error { s.topics.run(ctx); return nil })
 	play := func(role telemetry.Role, run func() error) {
 		if !s.has(role) {
 			return

@@ -60,8 +60,7 @@ explicitly, as "muster set" does. --shards and --cell-km cannot change.` + algor
 	u.servers.bindMarket(cmd)
 	addRegistryFlag(f, &u.registry)
 	u.options = addReplayFlags(f, addSettingsFlags)
-	f.IntVar(&u.partitions, "partitions", pipeline.DefaultPartitions, "partitions of a new market's arrivals, and so the most routers that can share it")
-	f.DurationVar(&u.retention, "retention", pipeline.DefaultRetention, "how long a new market's record is kept; 0 is for ever")
+	addTopicFlags(f, &u.partitions, &u.retention)
 	f.StringVar(&u.logs.LogFormat, "log-format", "text", "`text` or json")
 	f.StringVar(&u.logs.LogLevel, "log-level", "info", "debug, `info`, warn or error")
 	markSecret(f, "token", "webhook", "webhook-secret")
@@ -101,10 +100,22 @@ func (u *upFlags) check(cmd *cobra.Command) (err error) {
 		return usagef("--kafka-listen is for the embedded broker, and --kafka names another")
 	case len(u.roles) == 1 && u.has(telemetry.Notifier) && len(u.endpoints) == 0:
 		return usagef("a notifier alone needs --webhook")
-	case u.partitions < 1 || u.partitions > 1024:
-		return usagef("--partitions is %d; it must be from 1 to 1024", u.partitions)
-	case u.retention != 0 && u.retention < shortestRetention:
-		return usagef("--retention is %v; it must be 0 or at least %v", u.retention, shortestRetention)
+	}
+	return checkTopicFlags(u.partitions, u.retention)
+}
+
+// addTopicFlags binds the flags that shape a new market's topics. Call checkTopicFlags once they are parsed.
+func addTopicFlags(f *pflag.FlagSet, partitions *int, retention *time.Duration) {
+	f.IntVar(partitions, "partitions", pipeline.DefaultPartitions, "partitions of a new market's arrivals, and so the most routers that can share it")
+	f.DurationVar(retention, "retention", pipeline.DefaultRetention, "how long a new market's record is kept; 0 is for ever")
+}
+
+func checkTopicFlags(partitions int, retention time.Duration) error {
+	switch {
+	case partitions < 1 || partitions > 1024:
+		return usagef("--partitions is %d; it must be from 1 to 1024", partitions)
+	case retention != 0 && retention < shortestRetention:
+		return usagef("--retention is %v; it must be 0 or at least %v", retention, shortestRetention)
 	}
 	return nil
 }
