@@ -54,15 +54,15 @@ func failed(severity Severity, subject string, err error) Finding {
 	if refused, ok := errors.AsType[refusedError](err); ok {
 		return Finding{severity, "refused", subject, refused.cause.Error(), refused.remedy}
 	}
-	return Finding{severity, "no_answer", subject, err.Error(), "mend the brokers, and check again"}
+	return Finding{severity, noAnswer, subject, err.Error(), "mend the brokers, and check again"}
 }
 
 func (k *Kafka) examineBrokers(ctx context.Context, cluster *metadata.Response) (findings []Finding) {
 	for _, broker := range cluster.Brokers {
-		if _, err := k.describe(ctx, broker.NodeID, nil); err != nil {
+		if _, err := k.lookUp(ctx, broker.NodeID, nil); err != nil {
 			addr := net.JoinHostPort(broker.Host, strconv.Itoa(int(broker.Port)))
 			findings = append(findings, Finding{
-				Fault, "no_answer", fmt.Sprintf("broker %d", broker.NodeID), fmt.Sprintf("no answer at %s: %v", addr, err),
+				Fault, noAnswer, fmt.Sprintf("broker %d", broker.NodeID), fmt.Sprintf("no answer at %s: %v", addr, err),
 				"start it, open the way to it, or correct its advertised.listeners",
 			})
 		}
@@ -75,7 +75,7 @@ func (k *Kafka) examineBrokers(ctx context.Context, cluster *metadata.Response) 
 
 func (k *Kafka) examineTopics(ctx context.Context, topics []Topic, copies int) (findings []Finding, err error) {
 	var listed map[string]metadata.ResponseTopic
-	if err := k.retry(ctx, func() (err error) { listed, err = k.describe(ctx, anyBroker, topics); return err }); err != nil {
+	if err := k.retry(ctx, func() (err error) { listed, err = k.lookUp(ctx, anyBroker, topics); return err }); err != nil {
 		return nil, err
 	}
 	var missing []createtopics.RequestTopic

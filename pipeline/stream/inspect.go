@@ -19,7 +19,7 @@ import (
 // Inspect compares those of the topics that exist with their descriptions, and gives what is amiss. It changes nothing.
 func (k *Kafka) Inspect(ctx context.Context, topics ...Topic) (findings []Finding, err error) {
 	err = k.retry(ctx, func() error {
-		listed, err := k.describe(ctx, anyBroker, topics)
+		listed, err := k.lookUp(ctx, anyBroker, topics)
 		if err != nil {
 			return err
 		}
@@ -149,10 +149,8 @@ func (k *Kafka) topicSettings(ctx context.Context, topics []Topic) (map[string]m
 	return settings, nil
 }
 
-const anyBroker = -1
-
-// describe asks a broker about the topics now, with this user's rights on each.
-func (k *Kafka) describe(ctx context.Context, broker int32, topics []Topic) (map[string]metadata.ResponseTopic, error) {
+// lookUp asks a broker about the topics now, with this user's rights on each.
+func (k *Kafka) lookUp(ctx context.Context, broker int32, topics []Topic) (map[string]metadata.ResponseTopic, error) {
 	request := &describeRequest{broker: broker, Request: &metadata.Request{TopicNames: []string{}, IncludeTopicAuthorizedOperations: true}}
 	for _, topic := range topics {
 		request.TopicNames = append(request.TopicNames, topic.Name)

@@ -60,7 +60,7 @@ func (k *Kafka) watch(ctx context.Context, a access, err error) error {
 		return err
 	}
 	if err == nil || ordinary(err) {
-		if ended, ok := k.failures.clear(a); ok {
+		if ended, ok := k.failures.clear(a, time.Now()); ok {
 			k.logger.InfoContext(ctx, "Kafka no longer refuses", "reason", ended.Code, "subject", ended.Subject)
 		}
 		return err
@@ -85,8 +85,9 @@ func ordinary(err error) bool {
 
 // failures holds the accesses whose latest attempt failed. The zero value is ready to use.
 type failures struct {
-	mu   sync.Mutex
-	runs map[access]failureRun
+	mu         sync.Mutex
+	runs       map[access]failureRun
+	answeredAt time.Time // when any access last succeeded
 }
 
 // failureRun is an unbroken run of failures of one access.
@@ -106,7 +107,10 @@ func (f *failures) add(a access, finding Finding, final bool, now time.Time) (re
 	if !known {
 		run.first = now
 	}
-	refused = final || now.Sub(run.first) >= refusalPatience
+	// A cluster that answers nothing at all is away, which Ping tells. Work is given up
+	// meanwhile, and its failures would linger as refusals after the cluster was back.
+	away := finding.Code == noAnswer && now.Sub(f.answeredAt) >= refusalPatience
+	refused = final || now.Sub(run.first) >= refusalPatience && !away
 	news = refused && !f.told(finding)
 	if f.runs == nil {
 		f.runs = map[access]failureRun{}
@@ -116,9 +120,10 @@ func (f *failures) add(a access, finding Finding, final bool, now time.Time) (re
 }
 
 // clear ends an access's run, and gives the refusal that this ends, if any.
-func (f *failures) clear(a access) (ended Finding, ok bool) {
+func (f *failures) clear(a access, now time.Time) (ended Finding, ok bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	f.answeredAt = now
 	run := f.runs[a]
 	delete(f.runs, a)
 	return run.finding, run.refused && !f.told(run.finding)

@@ -11,6 +11,8 @@ import (
 // rights names the operation that Kafka's ACLs must allow for each verb.
 var rights = map[verb]string{reading: "Read", writing: "Write", describing: "Describe", joining: "Read"}
 
+const noAnswer = "no_answer"
+
 // explain says what a failure means to an operator. It is final if waiting cannot help.
 func (k *Kafka) explain(a access, err error) (f Finding, final bool) {
 	subject := cmp.Or(a.group, a.topic)
@@ -31,7 +33,7 @@ func (k *Kafka) explain(a access, err error) (f Finding, final bool) {
 		return found("no_topic", "the topic does not exist, or is hidden from muster's user",
 			"grant the user its rights on the topic, or start muster again to create it"), false
 	case !answered:
-		return found("no_answer", "no usable answer from its broker",
+		return found(noAnswer, "no usable answer from its broker",
 			"check that every broker is up and can be reached at its advertised address; the log has the error"), false
 	}
 	switch code {
