@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/schemas"
 )
 
@@ -29,6 +30,12 @@ func reportEverything(tel *Telemetry) {
 	tel.Answered("/v1/events", http.StatusAccepted, time.Millisecond)
 	tel.Attempted("sms", false, time.Millisecond)
 	tel.Backlog("sms", 5, 3)
+	tel.WatchKafka(
+		func() []stream.Finding {
+			return []stream.Finding{{Code: "denied", Subject: "rounds", Detail: "read"}, {Code: "denied", Subject: "rounds", Detail: "write"}}
+		},
+		func() []stream.Finding { return []stream.Finding{{Code: "retention", Subject: "market"}} },
+	)
 	round := tel.StartRound(Reconciler, 1)
 	round.Phase(Apply)
 	round.Link(task("t"), sampled)
@@ -50,6 +57,8 @@ func TestMetrics(t *testing.T) {
 		`muster_round_phase_seconds_count{market="berlin",phase="wait",role="reconciler"} 1`,
 		`muster_decisions_total{market="berlin",reason="too_late",type="expired"} 1`,
 		`muster_pending{kind="task",market="berlin"} 9`,
+		`muster_kafka_refusals{market="berlin",reason="denied",subject="rounds"} 1`,
+		`muster_topic_faults{market="berlin",reason="retention",subject="market"} 1`,
 		`muster_conflicts_total{market="berlin"} 4`,
 		`muster_task_wait_seconds_sum{market="berlin"} 3`,
 		`muster_bound_gap_ratio{market="berlin"} 0.25`,
