@@ -4,6 +4,7 @@
 // and clock. One seed decides the input, which coroutine runs next, and every fault:
 // crashes between any two effects, lost replies, repeated, partial and late writes, frozen
 // processes that wake as zombies, rebalances, lost topics and offsets, and a Redis that is emptied or rolled back.
+// The log also gives nothing at random, lags after an election, and refuses until an operator steps in.
 // Then the faults stop, the market must come to rest, and its record is verified.
 //
 //	MUSTER_SIM_SEEDS=10000 go test ./pipeline/internal/sim       # as `make chaos` does

@@ -12,6 +12,10 @@ import (
 type partition struct {
 	start   int64
 	records []stream.Record // from offset 0, trimmed or not
+
+	// After an election.
+	watermark int64
+	lagsUntil time.Time
 }
 
 type groupKey struct {
@@ -67,6 +71,9 @@ func (p *process) Partitions(ctx context.Context, topic string) (n int, err erro
 }
 
 func (p *process) Append(ctx context.Context, topic string, records []stream.Record) error {
+	if err := p.refused(topic, "write"); err != nil {
+		return err
+	}
 	var partial error
 	if len(records) > 1 && p.fault(p.flaky) {
 		records, partial = records[:p.IntN(len(records))], errAway
@@ -88,13 +95,20 @@ func (p *process) Fetch(ctx context.Context, topic string, n int, offset int64, 
 	if p.topics[topic] == nil {
 		return nil, offset, stream.ErrNoTopic
 	}
+	if err := p.refused(topic, "read"); err != nil {
+		return nil, offset, err
+	}
+	if !p.calm && p.fault(3*p.flaky) { // as over a quota
+		p.count("fetches that gave nothing")
+		return nil, offset, p.call(ctx, false, func() {})
+	}
 	from := p.topics[topic][n]
-	if has := func() bool { return int64(len(from.records)) > offset || ended(ctx) }; !p.calm && !has() {
+	if has := func() bool { return p.readable(from) > offset || ended(ctx) }; !p.calm && !has() {
 		p.pause(wait, has)
 	}
 	trimmed := false
 	err = p.call(ctx, false, func() {
-		trimmed, records = offset < from.start, from.records[min(offset, int64(len(from.records))):]
+		trimmed, records = offset < from.start, from.records[min(offset, p.readable(from)):p.readable(from)]
 		if len(records) > 1 && !p.calm && p.chance(0.3) {
 			records = records[:1+p.IntN(len(records))]
 		}
@@ -109,7 +123,11 @@ func (p *process) Fetch(ctx context.Context, topic string, n int, offset int64, 
 }
 
 func (p *process) Bounds(ctx context.Context, topic string, n int) (start, end int64, err error) {
-	err = p.call(ctx, false, func() { start, end = p.topics[topic][n].start, int64(len(p.topics[topic][n].records)) })
+	of, unsure := p.topics[topic][n], false
+	err = p.call(ctx, false, func() { start, end, unsure = of.start, int64(len(of.records)), p.lags(of) })
+	if unsure {
+		return 0, 0, errUnsureOfEnd
+	}
 	return start, end, err
 }
 

@@ -17,6 +17,7 @@ func TestTheSimulationCanFail(t *testing.T) {
 		"round guard":  {"store_test.go", "change.From != 0 && c.round != change.From", "false"},
 		"first wins":   {"../../ledger/book.go", "case !bytes.Equal(m.Payload, payload):", "case bytes.Equal(m.Payload, nil):"},
 		"offset check": {"../feed/feed.go", "e.offset >= l.covered", "true"},
+		"end offset":   {"../../stream/end.go", "err != nil || end <= offset", "err != nil || end >= 0"},
 		"gap check":    {"../feed/feed.go", "s.from > l.covered ||", ""},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -56,7 +56,10 @@ func TestPromisesHoldUnderFaults(t *testing.T) {
 	for _, what := range slices.Sorted(maps.Keys(totals)) {
 		t.Logf("%9d  %s", totals[what], strings.NewReplacer("%s", "…", "%d", "…").Replace(what))
 	}
-	for _, what := range []string{"%s crashes", "%s freezes", "restores from Redis", "repeated decisions"} {
+	for _, what := range []string{
+		"%s crashes", "%s freezes", "restores from Redis", "repeated decisions",
+		"fetches that gave nothing", "a broker's partitions get new leaders", "refusals that stalled a stage",
+	} {
 		if !alone && totals[what] == 0 {
 			t.Errorf("no run had %q, so the simulation has gone soft", what)
 		}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/muster-dispatch/muster/algorithms/grid"
@@ -16,14 +17,17 @@ import (
 	"github.com/muster-dispatch/muster/pipeline/reconciler"
 	"github.com/muster-dispatch/muster/pipeline/router"
 	"github.com/muster-dispatch/muster/pipeline/stream"
+	"github.com/muster-dispatch/muster/pipeline/telemetry"
 	"github.com/muster-dispatch/muster/schemas"
 )
 
 const (
 	pace      = 120 // two hours of events pass in a minute
 	stormSpan = 90 * time.Second
-	// Time for the slowest recovery, a lost proposal's, and for every task to expire.
-	calmSpan = 150 * time.Second
+	// How long a refusal outlasts the storm.
+	refusalSpan = 20 * time.Second
+	// After that, time for the slowest recovery, a lost proposal's, and for every task to expire.
+	calmSpan = refusalSpan + 150*time.Second
 )
 
 // world is one run: the servers, the processes, and what has been done to them.
@@ -37,6 +41,10 @@ type world struct {
 	groups  map[string]*group
 	redis   map[int]copyOf
 	saved   []copyOf
+	refusal refusal
+
+	telemetry *telemetry.Telemetry // of every process; nil unless the run has a refusal
+	logs      strings.Builder
 
 	storm     bool    // faults happen
 	calm      bool    // calls take no time: for setting up and verifying
@@ -51,6 +59,8 @@ type world struct {
 }
 
 func (w *world) fault(p float64) bool { return w.storm && w.chance(p) }
+
+func (w *world) fail(err error) { w.failure = cmp.Or(w.failure, err) }
 
 func (w *world) count(what string) { w.counts[what]++ }
 
@@ -96,6 +106,10 @@ func simulate(seed uint64) *world {
 		return w
 	}
 	w.calm, w.storm = false, true
+	if w.chance(0.25) {
+		w.telemetry, w.failure = telemetry.New(w.servers.ctx, telemetry.Options{Logs: &w.logs, LogLevel: "warn"})
+		w.spawn(w.servers, w.refuse)
+	}
 	for i := range 2 {
 		w.supervise(fmt.Sprint("router ", i), func(p *process, m *pipeline.Market) error { return router.Run(p.ctx, m) })
 		w.supervise(fmt.Sprint("matcher ", i), func(p *process, m *pipeline.Market) error { return matcher.Run(p.ctx, m, p) })
@@ -105,6 +119,7 @@ func simulate(seed uint64) *world {
 	}
 	w.spawn(w.servers, func() { w.direct(faster(testkit.Mixed(seed, 14))) })
 	w.spawn(w.servers, w.harass)
+	w.spawn(w.servers, w.archive)
 	w.run()
 	w.calm = true
 	return w
@@ -117,10 +132,10 @@ func (w *world) supervise(name string, role func(*process, *pipeline.Market) err
 		p := w.newProcess(name)
 		w.processes = append(w.processes, p)
 		p.Go(func() {
-			m := *w.market
-			m.Log, m.Clock = p, p
-			if err := role(p, &m); err != nil {
-				w.failure = cmp.Or(w.failure, fmt.Errorf("%s gave up: %w", name, err))
+			if m := p.open(); m != nil {
+				if err := role(p, m); err != nil {
+					w.fail(fmt.Errorf("%s gave up: %w", name, err))
+				}
 			}
 			if w.pause(w.upTo(3*time.Second), nil); !w.stopping && w.failure == nil {
 				live()
@@ -168,8 +183,8 @@ func (w *world) send(key string, value []byte) {
 
 // harass does what operators and servers do to a market.
 func (w *world) harass() {
-	for w.pause(w.upTo(8*time.Second), nil); w.storm; w.pause(w.upTo(8*time.Second), nil) {
-		switch w.IntN(8) {
+	for w.pause(w.upTo(6*time.Second), nil); w.storm; w.pause(w.upTo(6*time.Second), nil) {
+		switch w.IntN(10) {
 		case 0, 1:
 			w.note("Redis is emptied")
 			clear(w.redis)
@@ -197,6 +212,8 @@ func (w *world) harass() {
 			s.Algorithm = []string{"best", "greedy", "fast-planning"}[w.IntN(3)]
 			w.note("the algorithm is set to %s", s.Algorithm)
 			_ = w.market.Set(w.servers.ctx, &s) // it may or may not land
+		case 8, 9:
+			w.elect()
 		}
 	}
 }
