@@ -50,7 +50,7 @@ not been rewritten as a whole, keep the head somewhere else and give it as --hea
 				return err
 			})
 		} else {
-			err = source.withMarket(cmd.Context(), func(m *pipeline.Market) (err error) {
+			err = source.withMarket(cmd, func(m *pipeline.Market) (err error) {
 				report, err = audit.Market(cmd.Context(), m, source.span, o)
 				return err
 			})

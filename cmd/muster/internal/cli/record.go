@@ -1,8 +1,8 @@
 package cli
 
 import (
-	"context"
 	"fmt"
+	"log/slog"
 	"os"
 	"time"
 
@@ -67,12 +67,14 @@ func (r *recordFlags) bindArchive(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&r.archive, "archive", "", "read this archive `file`, not the live market; - is standard input")
 }
 
-func (r *recordFlags) withMarket(ctx context.Context, use func(*pipeline.Market) error) error {
+func (r *recordFlags) withMarket(cmd *cobra.Command, use func(*pipeline.Market) error) error {
+	ctx := cmd.Context()
 	decoder, err := newDecoder(r.registry)
 	if err != nil {
 		return err
 	}
-	log, err := r.servers.dialKafka(ctx, nil)
+	// A quota can make a long record take minutes, and the user should know why.
+	log, err := r.servers.dialKafka(ctx, slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelWarn})))
 	if err != nil {
 		return err
 	}
@@ -87,7 +89,7 @@ func (r *recordFlags) withMarket(ctx context.Context, use func(*pipeline.Market)
 // withRecord opens the archive if one is named, and else the live market's record.
 func (r *recordFlags) withRecord(cmd *cobra.Command, use func(*record.Record) error) error {
 	if r.archive == "" {
-		return r.withMarket(cmd.Context(), func(m *pipeline.Market) error {
+		return r.withMarket(cmd, func(m *pipeline.Market) error {
 			opened, err := record.FromKafka(cmd.Context(), m, r.span)
 			if err != nil {
 				return err
