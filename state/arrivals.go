@@ -31,7 +31,7 @@ type Arrival struct {
 	Source Source
 	Digest uint64 // tells different events of one type, id and time apart; a shard needs none
 
-	terms uint64 // of the Report that it was decoded from, or 0
+	terms uint64 // the hash of the terms of the Report that it was decoded from, or 0
 }
 
 // Digest gives the digest of an event from its Avro encoding.
@@ -43,7 +43,7 @@ func (a *Arrival) Elsewhere() Arrival {
 }
 
 // take applies, in order, the events whose time has come, new or kept, and keeps those that are stamped ahead.
-func (m *Market) take(arrivals []Arrival, reports []Report, v verdicts) {
+func (m *Market) take(arrivals []Arrival, reports []Report) {
 	in := &m.intake
 	in.arrivals, in.reports = arrivals, reports
 	m.ahead = slices.DeleteFunc(m.ahead, func(a Arrival) bool {
@@ -54,54 +54,27 @@ func (m *Market) take(arrivals []Arrival, reports []Report, v verdicts) {
 		return a.Time <= m.now
 	})
 	for _, a := range in.sortOut(m.now) {
-		if v.mayWait(&a) {
+		if m.judging && m.judgeAhead(&a) || !m.judging && !m.wasIgnored(a.Source) {
 			m.ahead = append(m.ahead, a)
 			m.journal.ahead(a.Source, &a)
 		}
 	}
-	for turns := range slices.Chunk(in.turns, lookahead) {
-		m.scoutTurns(turns)
+	for turns := range slices.Chunk(in.turns, prefetchBatch) {
+		m.prefetchTurns(turns)
 		for _, t := range turns {
-			r, a := in.event(t)
-			if r != nil {
-				if v.ignored(r.source) || m.takeRoutine(r) {
-					continue
-				}
-				a = r.arrival()
-			}
-			if v.counts(a) {
-				m.apply(a)
+			switch r, a := in.event(t); {
+			case r != nil:
+				m.takeWorkerEvent(m.workerEventOfReport(r))
+			case isAboutWorker(a):
+				m.takeWorkerEvent(m.workerEventOf(a))
+			default:
+				m.takeTaskEvent(a)
 			}
 		}
 	}
 	in.arrivals, in.reports, in.matured = nil, nil, nil
 }
 
-// verdicts says which events count: the whole market judges them, and a shard looks them up.
-type verdicts struct {
-	mayWait, counts func(*Arrival) bool
-	logged          []Source // for a shard, those that were ignored
-}
-
-func (v *verdicts) ignored(s Source) bool {
-	_, found := slices.BinarySearch(v.logged, s)
-	return found
-}
-
-// apply gives effect to an event that counts.
-func (m *Market) apply(a *Arrival) {
-	switch a.Type {
-	case schemas.WorkerEvent:
-		m.putWorker(a)
-	case schemas.WorkerLeft:
-		m.workerLeft(a)
-	case schemas.TaskEvent:
-		m.putTask(a)
-	case schemas.TaskCancelled:
-		m.cancel(a)
-	case schemas.TaskDeclined:
-		m.decline(a)
-	case schemas.TaskCompleted:
-		m.complete(a)
-	}
+func isAboutWorker(a *Arrival) bool {
+	return a.Type == schemas.WorkerEvent || a.Type == schemas.WorkerLeft
 }

@@ -39,14 +39,14 @@ func (l *lazy[T]) sorted(order func(a, b T) int, values iter.Seq[T]) []T {
 
 var everything = spatial.Query{RadiusKm: math.Inf(1), Mask: model.AnyMask}
 
-func (b *board) Counts() (tasks, workers int) { return b.m.sites.open, b.m.openWorkers }
+func (b *board) Counts() (tasks, workers int) { return b.m.taskIndex.open, b.m.openWorkers }
 
 func (b *board) Tasks() []*model.Task {
-	return b.tasks.sorted(byTaskID, openTasks(b.m.sites.current().Within(everything)))
+	return b.tasks.sorted(byTaskID, openTasks(b.m.taskIndex.current().Within(everything)))
 }
 
 func (b *board) Workers() []*model.Worker {
-	return b.workers.sorted(byWorkerID, openWorkers(b.m.positions.current().open.Within(everything)))
+	return b.workers.sorted(byWorkerID, openWorkers(b.m.workerIndex.current().open.Within(everything)))
 }
 
 func (b *board) FreshTasks() []*model.Task {
@@ -82,7 +82,7 @@ func (b *board) ActiveTasks() []*model.Task {
 // awakened finds the waiting tasks to which a fresh worker might contribute, searching from whichever side is the smaller.
 func (b *board) awakened() (found []*model.Task) {
 	m := b.m
-	waiting := m.sites.open - len(b.FreshTasks())
+	waiting := m.taskIndex.open - len(b.FreshTasks())
 	if waiting == 0 {
 		return nil
 	}
@@ -90,11 +90,11 @@ func (b *board) awakened() (found []*model.Task) {
 		return w.fresh && w.open && !t.fresh && w.MayJoin(&t.Task)
 	}
 	if waiting <= len(m.freshWorkers) {
-		for t := range m.sites.current().Within(everything) {
+		for t := range m.taskIndex.current().Within(everything) {
 			if t.fresh {
 				continue
 			}
-			for w := range m.positions.current().open.Within(spatial.Query{At: t.At, Mask: t.Mask}) {
+			for w := range m.workerIndex.current().open.Within(spatial.Query{At: t.At, Mask: t.Mask}) {
 				if helps(w, t) {
 					found = append(found, &t.Task)
 					break
@@ -108,7 +108,7 @@ func (b *board) awakened() (found []*model.Task) {
 		if !w.open || len(seen) == waiting {
 			continue
 		}
-		for t := range m.sites.current().Within(spatial.Query{At: w.Origin, RadiusKm: w.RadiusKm, Mask: w.indexMask()}) {
+		for t := range m.taskIndex.current().Within(spatial.Query{At: w.Origin, RadiusKm: w.RadiusKm, Mask: w.indexMask()}) {
 			if !seen[t] && helps(w, t) {
 				seen[t], found = true, append(found, &t.Task)
 			}
@@ -118,11 +118,11 @@ func (b *board) awakened() (found []*model.Task) {
 }
 
 func (b *board) WorkersInReach(t *model.Task, mask model.Mask) iter.Seq2[*model.Worker, float64] {
-	return inReach(t, b.m.positions.current().open.Within(spatial.Query{At: t.At, Mask: mask}))
+	return inReach(t, b.m.workerIndex.current().open.Within(spatial.Query{At: t.At, Mask: mask}))
 }
 
 func (b *board) NearestWorkers(t *model.Task, mask model.Mask) iter.Seq2[*model.Worker, float64] {
-	return inReach(t, b.m.positions.current().open.Nearest(spatial.Query{At: t.At, Mask: mask}))
+	return inReach(t, b.m.workerIndex.current().open.Nearest(spatial.Query{At: t.At, Mask: mask}))
 }
 
 func inReach(t *model.Task, near iter.Seq[*worker]) iter.Seq2[*model.Worker, float64] {
@@ -133,7 +133,7 @@ func inReach(t *model.Task, near iter.Seq[*worker]) iter.Seq2[*model.Worker, flo
 
 func (b *board) NearestTasks(at model.Point, radiusKm float64, mask model.Mask) iter.Seq2[*model.Task, float64] {
 	return func(yield func(*model.Task, float64) bool) {
-		b.m.sites.current().Nearest(spatial.Query{At: at, RadiusKm: radiusKm, Mask: mask})(func(t *task) bool {
+		b.m.taskIndex.current().Nearest(spatial.Query{At: at, RadiusKm: radiusKm, Mask: mask})(func(t *task) bool {
 			km := at.Km(t.At)
 			return km <= radiusKm+model.SlackKm && yield(&t.Task, km)
 		})
@@ -143,7 +143,7 @@ func (b *board) NearestTasks(at model.Point, radiusKm float64, mask model.Mask) 
 func (b *board) WorkersSeen(t *model.Task) iter.Seq[*model.Worker] {
 	return func(yield func(*model.Worker) bool) {
 		q := spatial.Query{At: t.At, Mask: model.AnyMask}
-		p := b.m.positions.current()
+		p := b.m.workerIndex.current()
 		for _, index := range []*spatial.Index[*worker]{&p.open, &p.closed} {
 			for w := range index.Within(q) {
 				if w.LeavesAt >= t.Arrived && w.Reaches(t) && !yield(&w.Worker) {
@@ -160,7 +160,7 @@ func (b *board) Roster() (int, iter.Seq[*model.Worker]) {
 		n = b.m.workers.len()
 	}
 	return n, func(yield func(*model.Worker) bool) {
-		p := b.m.positions.current()
+		p := b.m.workerIndex.current()
 		for _, index := range []*spatial.Index[*worker]{&p.open, &p.closed} {
 			for w := range index.Within(everything) {
 				if !yield(&w.Worker) {
@@ -193,7 +193,7 @@ func (b *board) Pending(id string) *model.Task {
 func (b *board) Dependents(id string) []*model.Task {
 	var list []*model.Task
 	for t := range b.m.dependents[id] {
-		if !t.assigned() {
+		if t.phase == pending {
 			list = append(list, &t.Task)
 		}
 	}
@@ -206,9 +206,9 @@ func (b *board) Assigned(id string) (*model.Task, model.Time, bool) {
 	case t == nil:
 		done, ok := b.m.doneTasks.byID[id]
 		return nil, done.at, ok
-	case !t.assigned():
+	case t.phase == pending:
 		return nil, 0, false
-	case t.End <= b.m.now:
+	case t.phaseAt(b.m.now).done():
 		return nil, t.End, true
 	default:
 		return &t.Task, t.End, true

@@ -49,6 +49,14 @@ func (d *directory[T]) get(id string) (none T) {
 	return d.slots[d.seek(id, hashID(id))].value
 }
 
+// getHashed is get for an id whose hash is known.
+func (d *directory[T]) getHashed(id []byte, hash uint64) (none T) {
+	if value := d.guess(hash); value == none || value.name() == string(id) {
+		return value
+	}
+	return d.get(string(id))
+}
+
 // seek gives the id's slot, or the empty one that it would take.
 func (d *directory[T]) seek(id string, hash uint64) uint64 {
 	for i := d.wrap(hash); ; i = d.wrap(i + 1) {

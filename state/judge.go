@@ -2,6 +2,7 @@ package state
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/schemas"
@@ -13,6 +14,7 @@ const (
 	CodeSpace    = "mixed_places" // it is on the earth in a market on a plane, or the reverse
 	CodeArea     = "outside_area" // it is outside the service area
 	CodeFull     = "market_full"  // a bound on the market's size is reached
+	CodeNoEffect = "no_effect"    // it is no repeat, but its task is past the point at which it could change anything
 )
 
 // maxDeclines bounds the workers who are remembered as having declined one task, so that its record fits a checkpoint's.
@@ -24,69 +26,76 @@ type Refusal struct {
 	Code, Detail string
 }
 
-func (o *Opening) ignore(a *Arrival) bool {
-	o.Ignored = append(o.Ignored, a.Source)
+// Only the whole market remembers enough to judge whether an event counts. The functions
+// of this file report whether it does, and note in the round's opening those that do not.
+
+// ignore passes over an event that is a repeat, or is superseded by a newer one.
+func (o *Opening) ignore(s Source) bool {
+	o.Ignored = append(o.Ignored, s)
 	return false
 }
 
+// refuse sends an event to rejected.
 func (o *Opening) refuse(a *Arrival, code, detail string) bool {
 	o.Refused = append(o.Refused, Refusal{*a, code, detail})
-	return o.ignore(a)
+	return o.ignore(a.Source)
 }
 
-func (o *Opening) stale(a *Arrival, appliedAt model.Time, digest uint64) bool {
-	if a.Time == appliedAt && a.Digest != digest {
-		return o.refuse(a, CodeConflict, fmt.Sprintf("a different %s event has the same id and time, and stands", a.Type))
-	}
-	return o.ignore(a)
+func (o *Opening) refuseRival(a *Arrival) bool {
+	return o.refuse(a, CodeConflict, fmt.Sprintf("a different %s event has the same id and time, and stands", a.Type))
 }
 
-// judge decides whether an event counts. Only the whole market remembers enough to.
-func (m *Market) judge(a *Arrival, o *Opening) bool {
-	if space := a.Place().Space; space != 0 {
-		if m.space != 0 && space != m.space {
-			return o.refuse(a, CodeSpace, "this market's places are "+spaceNames[m.space]+", and this one is "+spaceNames[space])
-		}
-		if err := m.checkArea(a.Place()); err != nil {
-			return o.refuse(a, CodeArea, err.Error())
-		}
-		m.space = space
-	}
-	switch a.Type {
-	case schemas.WorkerEvent, schemas.WorkerLeft:
-		return m.judgeWorker(a, o)
-	case schemas.TaskEvent:
-		return m.judgeTask(a, o)
-	default:
-		return m.judgeReport(a, o)
-	}
-}
-
-func (m *Market) checkArea(place schemas.Place) error {
-	if m.settings.Area == (schemas.Area{}) {
-		return nil
-	}
-	return m.settings.Area.Check(&schemas.Event{Worker: &schemas.Worker{Place: place}})
+// wasIgnored is how a shard learns that an event does not count.
+func (m *Market) wasIgnored(s Source) bool {
+	_, found := slices.BinarySearch(m.opening.Ignored, s)
+	return found
 }
 
 var spaceNames = [...]string{schemas.Earth: "lat and lon", schemas.Plane: "x and y"}
 
-func (m *Market) judgeWorker(a *Arrival, o *Opening) bool {
-	left := a.Type == schemas.WorkerLeft
-	if w := m.workers.get(a.ID); w != nil {
-		switch {
-		case left && (a.Time < w.newest || w.gone && a.Time == w.newest):
-			return o.ignore(a)
-		case !left && a.Time <= w.newest:
-			return o.stale(a, w.Reported, w.digest)
-		}
-		return true
+// checkPlace gives a code and a reason if the market cannot have a place. The first place that it accepts fixes its space.
+func (m *Market) checkPlace(place schemas.Place) (code, detail string) {
+	if place.Space == 0 {
+		return "", ""
 	}
+	if m.space != 0 && place.Space != m.space {
+		return CodeSpace, "this market's places are " + spaceNames[m.space] + ", and this one is " + spaceNames[place.Space]
+	}
+	if m.settings.Area != (schemas.Area{}) {
+		if err := m.settings.Area.Check(&schemas.Event{Worker: &schemas.Worker{Place: place}}); err != nil {
+			return CodeArea, err.Error()
+		}
+	}
+	m.space = place.Space
+	return "", ""
+}
+
+// judgeAhead judges whether an event that is stamped ahead may wait for its time.
+func (m *Market) judgeAhead(a *Arrival) bool {
+	return len(m.ahead) < m.settings.MaxPending || m.opening.refuse(a, CodeFull, "the market already holds max-pending events stamped ahead")
+}
+
+func (m *Market) judgeWorkerEvent(e *workerEvent) bool {
+	o := m.opening
+	if code, detail := m.checkPlace(e.place); code != "" {
+		return o.refuse(e.decoded(), code, detail)
+	}
+	if w := e.worker; w != nil {
+		switch {
+		case e.at > w.newest, e.left && !w.gone && e.at == w.newest:
+			return true
+		case !e.left && e.at == w.Reported && e.digest != w.digest:
+			return o.refuseRival(e.decoded())
+		default:
+			return o.ignore(e.source)
+		}
+	}
+	a := e.decoded()
 	switch former, ok := m.formerWorkers.byID[a.ID]; {
-	case ok && a.Time <= former.at:
-		return o.ignore(a)
-	case left:
-		m.formerWorkers.put(a.ID, trace{since: m.now, at: a.Time, held: former.held}, m.journal)
+	case ok && e.at <= former.at:
+		return o.ignore(e.source)
+	case e.left: // remembered, so that an older worker event that comes after it is ignored
+		m.formerWorkers.put(a.ID, trace{since: m.now, at: e.at, held: former.held}, m.journal)
 	case m.workers.len() >= m.settings.MaxPending:
 		return o.refuse(a, CodeFull, fmt.Sprintf("the market holds its limit of %d workers", m.settings.MaxPending))
 	case !former.held:
@@ -95,64 +104,68 @@ func (m *Market) judgeWorker(a *Arrival, o *Opening) bool {
 	return true
 }
 
-func (m *Market) judgeTask(a *Arrival, o *Opening) bool {
-	t := m.tasks.get(a.ID)
-	if t == nil {
-		_, done := m.doneTasks.byID[a.ID]
-		former, ok := m.formerTasks.byID[a.ID]
-		if done || ok && (former.cancelled || a.Time <= former.at) {
-			return o.ignore(a)
-		}
-		if m.expiries.len() >= m.settings.MaxPending {
-			return o.refuse(a, CodeFull, fmt.Sprintf("the market holds its limit of %d pending tasks", m.settings.MaxPending))
-		}
-		if !former.held {
-			o.Counts.NewTasks++
-		}
-		return true
+// judgeTaskEvent passes over repeats, holds an event against the market's limits, and refuses what the table of a task's life does.
+func (m *Market) judgeTaskEvent(e *taskEvent) bool {
+	o, a, step := m.opening, e.arrival, &m.life[e.phase][e.trigger]
+	if code, detail := m.checkPlace(a.Place()); code != "" {
+		return o.refuse(a, code, detail)
 	}
-	if a.Time <= t.newest {
-		return o.stale(a, t.Arrived, t.digest)
-	}
-	if !t.assigned() {
-		if len(t.Declined) > 0 {
-			// It may be moving to a shard that never heard who declined it.
-			o.Reopened = append(o.Reopened, model.Task{ID: t.ID})
+	if e.trigger == onTask {
+		switch sent, digest := m.lastTaskEvent(e); {
+		case a.Time == sent && digest != 0 && a.Digest != digest:
+			return o.refuseRival(a)
+		case a.Time <= sent, step.refusal != "" && sameTerms(a, sent, digest):
+			return o.ignore(a.Source)
+		case e.phase == expired && a.Time <= e.trace.at:
+			return o.refuse(a, CodeNoEffect, "the task has expired, and a cancellation or completion stamped after this event came before it")
 		}
-		return true
-	}
-	t.newest = a.Time
-	m.journal.task(t)
-	if doom := m.dooms[t]; doom != nil {
-		resent := *a
-		doom.resent = &resent
-	}
-	return o.ignore(a)
-}
-
-// judgeReport judges a cancellation, a decline or a completion.
-func (m *Market) judgeReport(a *Arrival, o *Opening) bool {
-	t := m.tasks.get(a.ID)
-	if t == nil {
-		// If the task itself comes late, it is older than this and is ignored.
-		_, done := m.doneTasks.byID[a.ID]
-		if former, ok := m.formerTasks.byID[a.ID]; !done && (!ok || a.Time > former.at) {
-			m.formerTasks.put(a.ID, trace{m.now, a.Time, former.held, former.cancelled}, m.journal)
-		}
-		return true
 	}
 	switch {
-	case a.Time < t.first: // it is about an earlier task of this id
-		return o.ignore(a)
-	case a.Type == schemas.TaskDeclined && len(t.Declined) >= maxDeclines:
-		return o.refuse(a, CodeFull, fmt.Sprintf("the task has its limit of %d declines", maxDeclines))
-	case a.Type == schemas.TaskCompleted:
-		if a.Time <= t.completed {
-			return o.ignore(a)
+	case a.Type == schemas.TaskDeclined && slices.Contains(e.declined(), a.DeclinedBy), step.effect == nil && step.refusal == "":
+		return o.ignore(a.Source)
+	case step.refusal != "":
+		if step.effect != nil {
+			step.effect(m, *e, e.phase)
 		}
-		t.completed = a.Time
+		return o.refuse(a, CodeNoEffect, step.refusal)
+	case a.Type == schemas.TaskDeclined:
+		return m.roomForDecline(a, e.declined())
+	case e.trigger == onTask && e.task == nil:
+		return m.roomForTask(a, e.trace)
+	default:
+		return true
 	}
-	t.newest = max(t.newest, a.Time)
-	m.journal.task(t)
+}
+
+// lastTaskEvent gives the time and digest of the latest task event that took effect. The digest is 0 if it is not known.
+func (m *Market) lastTaskEvent(e *taskEvent) (model.Time, uint64) {
+	if e.task == nil {
+		return e.trace.lastSent(), e.trace.digest
+	}
+	if r := m.revocations[e.task]; r != nil && r.resent != nil {
+		return r.resent.Time, r.resent.Digest
+	}
+	return e.task.Arrived, e.task.digest
+}
+
+// sameTerms reports whether an event differs from an earlier one only in its time, as the retry of a request that gave none does.
+func sameTerms(a *Arrival, earlier model.Time, digest uint64) bool {
+	e := a.Event
+	e.Time = earlier
+	return Digest(e.AppendAvro(nil)) == digest
+}
+
+func (m *Market) roomForDecline(a *Arrival, declined []string) bool {
+	return len(declined) < maxDeclines || m.opening.refuse(a, CodeFull, fmt.Sprintf("the task has its limit of %d declines", maxDeclines))
+}
+
+// roomForTask admits a task that the market does not hold, and counts it if it is new.
+func (m *Market) roomForTask(a *Arrival, former trace) bool {
+	if m.expiries.len() >= m.settings.MaxPending {
+		return m.opening.refuse(a, CodeFull, fmt.Sprintf("the market holds its limit of %d pending tasks", m.settings.MaxPending))
+	}
+	if !former.held {
+		m.opening.Counts.NewTasks++
+	}
 	return true
 }

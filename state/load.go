@@ -52,7 +52,7 @@ func (l *Loader) Add(key string, value []byte) error {
 		i := slices.IndexFunc(m.traces(), func(t *traces) bool { return t.kind == key[0] })
 		if i < 0 {
 			r.Fail(errors.New("it is of no known kind"))
-		} else if tr := readTrace(r); m.whole() || key[0] == doneTaskKind {
+		} else if tr := readTrace(r, key[0]); m.whole() || key[0] == doneTaskKind {
 			m.traces()[i].put(id, tr, nil)
 		}
 	}
@@ -64,8 +64,12 @@ func (l *Loader) Add(key string, value []byte) error {
 
 func (l *Loader) addWorker(id string, r *wire.Reader) {
 	w := l.m.workerRecord(id)
-	if stops := readWorker(r, w); len(stops) > 0 {
+	stops, last := readWorker(r, w)
+	if len(stops) > 0 {
 		l.stops[w] = stops
+	}
+	if l.m.whole() {
+		l.m.setLastStop(w, last)
 	}
 	if r.Err == nil && w.known() && !l.m.sees(w.place, w.RadiusKm) {
 		w.place = schemas.Place{}
@@ -80,7 +84,7 @@ func (l *Loader) addWorker(id string, r *wire.Reader) {
 
 func (l *Loader) addTask(r *wire.Reader) {
 	t := new(task)
-	if readTask(r, t); r.Err != nil || l.m.tasks.get(t.ID) != nil || !t.assigned() && !l.m.owns(&t.Task) {
+	if readTask(r, t); r.Err != nil || l.m.tasks.get(t.ID) != nil || t.phase == pending && !l.m.owns(&t.Task) {
 		return
 	}
 	t.entry.Key, t.entry.Value = &t.ID, t
@@ -98,13 +102,14 @@ func (l *Loader) Market() (*Market, error) {
 		w.Stops = nil
 		for _, id := range ids {
 			t := m.tasks.get(id)
-			if t == nil || !t.assigned() {
+			if t == nil || t.phase == pending {
 				return nil, fmt.Errorf("in the market's state, worker %q holds task %q, which is not assigned", w.ID, id)
 			}
 			w.Stops = append(w.Stops, &t.Task)
 		}
 	}
 	for w := range m.workers.all() {
+		w.Network = m.settings.Network
 		m.file(w)
 	}
 	m.dismiss()
@@ -123,5 +128,6 @@ func (m *Market) Part(shard int) (*Market, error) {
 			return nil, err
 		}
 	}
+	l.m.settings.Network = m.settings.Network // it is not saved
 	return l.Market()
 }

@@ -14,28 +14,23 @@ const (
 	Expired   TaskStatus = "expired"
 )
 
+var statuses = [phases]TaskStatus{
+	pending: Pending, assigned: Assigned, started: Assigned, ended: Done, completed: Done, cancelled: Cancelled, expired: Expired,
+}
+
 // FindTask gives what the whole market knows of a task. The status is empty if that is nothing, and the task is nil
 // if it is only remembered. The time is its end, planned or past, or the round that let it go; 0 while it is pending.
 func (m *Market) FindTask(id string) (*model.Task, TaskStatus, model.Time) {
-	switch t := m.tasks.get(id); {
-	case t == nil:
-	case !t.assigned():
-		return &t.Task, Pending, 0
-	case t.End > m.now:
-		return &t.Task, Assigned, t.End
-	default:
-		return &t.Task, Done, t.End
+	if t := m.tasks.get(id); t != nil {
+		return &t.Task, statuses[t.phaseAt(m.now)], t.End
 	}
-	if done, ok := m.doneTasks.byID[id]; ok {
-		return nil, Done, done.at
-	}
-	switch former := m.formerTasks.byID[id]; {
-	case !former.held:
+	switch tr := m.traceOf(id); {
+	case tr.phase == unknown:
 		return nil, "", 0
-	case former.cancelled:
-		return nil, Cancelled, former.since
+	case tr.phase.done():
+		return nil, Done, tr.at
 	default:
-		return nil, Expired, former.since
+		return nil, statuses[tr.phase], tr.since
 	}
 }
 
@@ -53,16 +48,16 @@ func (m *Market) FindWorker(id string) (_ *model.Worker, left bool) {
 func (m *Market) Find(taskIDs, workerIDs []string) ([]*model.Task, []*model.Worker) {
 	tasks, workers := make([]*model.Task, len(taskIDs)), make([]*model.Worker, len(workerIDs))
 	for i, id := range taskIDs {
-		if i%lookahead == 0 {
-			m.scoutIDs(taskIDs[i:min(i+lookahead, len(taskIDs))], nil)
+		if i%prefetchBatch == 0 {
+			m.prefetchIDs(taskIDs[i:min(i+prefetchBatch, len(taskIDs))], nil)
 		}
-		if t := m.tasks.get(id); t != nil && (!t.assigned() || t.End > m.now) {
+		if t := m.tasks.get(id); t != nil && !t.phaseAt(m.now).done() {
 			tasks[i] = &t.Task
 		}
 	}
 	for i, id := range workerIDs {
-		if i%lookahead == 0 {
-			m.scoutIDs(nil, workerIDs[i:min(i+lookahead, len(workerIDs))])
+		if i%prefetchBatch == 0 {
+			m.prefetchIDs(nil, workerIDs[i:min(i+prefetchBatch, len(workerIDs))])
 		}
 		if w := m.workers.get(id); w != nil && w.known() {
 			workers[i] = &w.Worker

@@ -6,6 +6,8 @@
 // a matcher holds, has the pending tasks of its cells, the workers in reach of
 // them, and every worker's plan; it follows the whole market's judgements.
 //
+// What an event does to a task is a table, in life.go.
+//
 // A round is three calls: Begin (or Follow, for a shard), Assign and Finish.
 // Between rounds the state can be saved as records and loaded again.
 //
@@ -35,15 +37,17 @@ type Market struct {
 	now      model.Time
 	settings model.Settings
 	space    schemas.Space
+	life     *lifeTable // reached through the market, since its effects refer to it in turn
 
 	workers    directory[*worker]
 	tasks      directory[*task] // pending, under way or just ended
 	dependents map[string]map[*task]struct{}
-	ahead      []Arrival // stamped later than now
+	lastStops  map[string][]*worker // by the task of their last stop
+	ahead      []Arrival            // stamped later than now
 
 	openWorkers int
-	positions   positions
-	sites       sites
+	workerIndex workerIndex
+	taskIndex   taskIndex
 
 	stopEnds, departures  timers[*worker]
 	expiries, retirements timers[*task]
@@ -59,11 +63,18 @@ type Market struct {
 	// What this round has touched.
 	freshWorkers []*worker
 	freshTasks   []*task
-	due, doomed  []*task
-	dooms        map[*task]*doom
+	due          []*task
 	leaving      []*worker
-	scout        scout
-	intake       intake
+
+	// While a round's events are applied.
+	opening     *Opening // in the making if judging, and otherwise as it was logged
+	judging     bool
+	revocations map[*task]*revocation
+	toRevoke    []*task
+	reopened    []string  // for Opening.Reopened
+	returned    []*worker // for Opening.Courses
+	intake      intake
+	prefetcher  prefetcher
 
 	journal *journal // nil unless changes are tracked
 }
@@ -72,9 +83,10 @@ type Market struct {
 func New(g grid.Grid, shard int) *Market {
 	m := &Market{
 		grid: g, shard: shard, now: model.Always, latestExpiry: model.Always, settings: model.DefaultSettings(),
-		dependents: map[string]map[*task]struct{}{}, memory: map[int][]byte{}, dooms: map[*task]*doom{},
+		dependents: map[string]map[*task]struct{}{}, memory: map[int][]byte{},
+		lastStops: map[string][]*worker{}, revocations: map[*task]*revocation{}, life: &life,
 	}
-	m.positions.all, m.positions.open.Scout = m.whole(), scoutCandidates
+	m.workerIndex.all, m.workerIndex.open.Scout = m.whole(), prefetchCandidates
 	m.stopEnds.slot = func(w *worker) *int32 { return &w.stopTimer }
 	m.departures.slot = func(w *worker) *int32 { return &w.leaveTimer }
 	m.expiries.slot = func(t *task) *int32 { return &t.timer }
@@ -146,10 +158,12 @@ type Opening struct {
 	Refused  []Refusal          // those of them that are mistakes
 	Revoked  []schemas.Decision // by task id, without decision ids
 	Reopened []model.Task       // pending tasks whose state no one event gives
+	Courses  []Course           // of the workers whom a late completion put back at their last stop, by id
 	Counts   Counts
 
-	// Replanned lists the workers who lost a stop from a plan of several. It is not logged.
-	Replanned []*model.Worker
+	// These two are by id, and are not logged.
+	Replanned []*model.Worker // those who lost a stop from a plan of several
+	Retime    []*model.Worker // those whose remaining stops may now start sooner, or must start later
 }
 
 // Counts is what a summary needs of a round's events.
@@ -162,28 +176,31 @@ type Counts struct {
 // Begin starts the whole market's next round: it applies the events that are
 // due, lets time pass, and revokes what the events call for. It keeps nothing of the slices.
 func (m *Market) Begin(now model.Time, s *model.Settings, arrivals []Arrival, reports ...Report) Opening {
-	o := Opening{Counts: Counts{Events: len(arrivals) + len(reports)}}
+	o := &Opening{Counts: Counts{Events: len(arrivals) + len(reports)}}
+	m.opening, m.judging = o, true
 	m.enter(now, s)
-	m.take(arrivals, reports, verdicts{
-		mayWait: func(a *Arrival) bool {
-			return len(m.ahead) < s.MaxPending || o.refuse(a, CodeFull, "the market already holds max-pending events stamped ahead")
-		},
-		counts: func(a *Arrival) bool { return m.judge(a, &o) },
-	})
+	m.take(arrivals, reports)
 	m.passTime()
-	m.revokeDoomed(&o)
+	m.revokeRecalled()
+	m.logReopened()
+	m.logCourses()
 	m.settleBoard()
+	m.opening, m.judging = nil, false
 	slices.Sort(o.Ignored)
-	return o
+	o.Replanned, o.Retime = distinct(o.Replanned), distinct(o.Retime)
+	return *o
+}
+
+func distinct(workers []*model.Worker) []*model.Worker {
+	slices.SortFunc(workers, byWorkerID)
+	return slices.Compact(workers)
 }
 
 // Follow starts a shard's next round, as the whole market began it.
 func (m *Market) Follow(now model.Time, s *model.Settings, o *Opening, arrivals []Arrival, reports ...Report) {
-	v := verdicts{logged: o.Ignored}
-	v.counts = func(a *Arrival) bool { return !v.ignored(a.Source) }
-	v.mayWait = v.counts
+	m.opening = o
 	m.enter(now, s)
-	m.take(arrivals, reports, v)
+	m.take(arrivals, reports)
 	m.passTime()
 	for i := range o.Revoked {
 		m.followRevocation(o.Revoked[i].Task)
@@ -191,28 +208,38 @@ func (m *Market) Follow(now model.Time, s *model.Settings, o *Opening, arrivals 
 	for i := range o.Reopened {
 		m.putPending(o.Reopened[i])
 	}
+	m.followCourses(o.Courses)
 	m.settleBoard()
+	m.opening = nil
 }
 
+// enter moves the market to a new round.
 func (m *Market) enter(now model.Time, given *model.Settings) {
-	s := new(*given)
-	s.Rules = s.Rules.Number()
+	s := *given
+	if s.Rules = s.Rules.Number(); s != m.settings {
+		m.changeSettings(&s)
+	}
+	m.round, m.now = m.round+1, now
+	horizon := now - model.Time(s.Remember.Milliseconds())
+	for _, t := range m.traces() {
+		t.forget(horizon, m.journal)
+	}
+}
+
+func (m *Market) changeSettings(s *model.Settings) {
 	if s.Algorithm != m.settings.Algorithm {
 		for shard := range m.memory {
 			m.remember(shard, nil)
 		}
 	}
-	if *s != m.settings {
-		m.expiries.each(model.Never, m.refreshTask)
-		for w := range m.workers.all() {
-			w.terms = 0 // the defaults may have changed
-		}
+	if m.settings.Rules.Before(model.Rules2) && !s.Rules.Before(model.Rules2) {
+		m.leaveRules1()
 	}
-	m.round, m.now, m.settings = m.round+1, now, *s
-	horizon := now - model.Time(s.Remember.Milliseconds())
-	for _, t := range m.traces() {
-		t.forget(horizon, m.journal)
+	m.expiries.each(model.Never, m.refreshTask)
+	for w := range m.workers.all() {
+		w.terms, w.Network = 0, s.Network // its next event is decoded, since the defaults may have changed
 	}
+	m.settings = *s
 }
 
 // passTime ends the stops that are over.
@@ -241,7 +268,7 @@ func (m *Market) settleBoard() {
 	m.expiries.each(m.now, func(t *task) {
 		m.due = append(m.due, t)
 		if t.ExpiresAt < m.now {
-			m.sites.setOpen(t, false)
+			m.taskIndex.setOpen(t, false)
 		}
 	})
 }

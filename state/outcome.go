@@ -43,22 +43,23 @@ func (m *Market) Assign(o *Outcome) error {
 	}
 	m.freshWorkers, m.freshTasks = reuse(m.freshWorkers), reuse(m.freshTasks)
 
-	var assigned []*task
+	var booked []*task
 	for i := range o.Decisions {
 		if d := &o.Decisions[i]; d.Type == schemas.Assigned {
-			if len(assigned)%lookahead == 0 {
-				m.scoutDecisions(o.Decisions[i:min(i+lookahead, len(o.Decisions))])
+			if len(booked)%prefetchBatch == 0 {
+				m.prefetchDecisions(o.Decisions[i:min(i+prefetchBatch, len(o.Decisions))])
 			}
-			if len(assigned) == len(o.Terms) {
+			if len(booked) == len(o.Terms) {
 				return fmt.Errorf("task %q is assigned without its terms", d.Task)
 			}
-			t, err := m.assign(d, o.Terms[len(assigned)])
+			t, err := m.assign(d, o.Terms[len(booked)])
 			if err != nil {
 				return err
 			}
-			assigned = append(assigned, t)
+			booked = append(booked, t)
 		}
 	}
+	m.unsettled = len(booked) > 0
 	for i := range o.Decisions {
 		if d := &o.Decisions[i]; d.Type == schemas.Planned {
 			if err := m.replan(d); err != nil {
@@ -66,11 +67,10 @@ func (m *Market) Assign(o *Outcome) error {
 			}
 		}
 	}
-	for _, t := range assigned {
-		m.refreshDependents(t.ID)
+	for _, t := range booked {
+		m.reconsiderDependents(t.ID)
 		m.markAwaited(t)
 	}
-	m.unsettled = len(assigned) > 0
 	return nil
 }
 
@@ -79,16 +79,20 @@ func (m *Market) assign(d *schemas.Decision, terms Terms) (*task, error) {
 	switch {
 	case len(d.Crew) == 0:
 		return nil, fmt.Errorf("task %q is assigned to nobody", d.Task)
-	case t != nil && t.assigned(), t == nil && m.whole():
-		return nil, fmt.Errorf("task %q is assigned though it is not pending", d.Task)
-	case t == nil:
+	case t == nil && m.whole():
+		return nil, errNotPending(d)
+	case t == nil: // it is another shard's
 		t = m.setTerms(model.Task{
 			ID: d.Task, Place: d.Place, At: model.PointOf(d.Place), DurationMs: d.End - d.Start,
 			StartAfter: terms.StartAfter, StartBy: terms.StartBy, DependsOn: terms.DependsOn,
 		})
 	}
+	to, ok := m.decide(t, onAssign)
+	if !ok {
+		return nil, errNotPending(d)
+	}
 	m.unfileTask(t)
-	t.Start, t.End, t.utility, t.Crew = d.Start, d.End, d.Utility, make([]string, len(d.Crew))
+	t.phase, t.Start, t.End, t.utility, t.Crew = to, d.Start, d.End, d.Utility, make([]string, len(d.Crew))
 	for i, member := range d.Crew {
 		if m.whole() && m.workers.get(member.Worker) == nil {
 			return nil, fmt.Errorf("task %q is assigned to %q, who is not in the market", d.Task, member.Worker)
@@ -103,6 +107,23 @@ func (m *Market) assign(d *schemas.Decision, terms Terms) (*task, error) {
 	m.fileTask(t)
 	m.journal.task(t)
 	return t, nil
+}
+
+func errNotPending(d *schemas.Decision) error {
+	return fmt.Errorf("task %q is %s though it is not pending", d.Task, d.Type)
+}
+
+func (m *Market) expire(d *schemas.Decision) error {
+	if t := m.tasks.get(d.Task); t != nil {
+		if to, ok := m.decide(t, onExpire); ok {
+			m.abandon(t, to)
+			return nil
+		}
+	}
+	if m.whole() {
+		return errNotPending(d)
+	}
+	return nil // it is another shard's
 }
 
 func (m *Market) replan(d *schemas.Decision) error {
@@ -124,6 +145,8 @@ func (m *Market) replan(d *schemas.Decision) error {
 			m.retirements.set(t, t.End)
 			m.journal.task(t)
 			m.refreshDependents(t.ID)
+			// A task that waits for this one may now fit, so the next round must not be skipped.
+			m.unsettled = m.unsettled || len(m.dependents[t.ID]) > 0 && !m.settings.Rules.Before(model.Rules2)
 		}
 	}
 	m.changed(w)
@@ -146,7 +169,7 @@ func (m *Market) markAwaited(t *task) {
 func (m *Market) Due() []*model.Task {
 	var due []*model.Task
 	for _, t := range m.due {
-		if !t.assigned() {
+		if t.phase == pending {
 			due = append(due, &t.Task)
 		}
 	}
@@ -158,10 +181,8 @@ func (m *Market) Due() []*model.Task {
 func (m *Market) Finish(o *Outcome) error {
 	for i := range o.Decisions {
 		if d := &o.Decisions[i]; d.Type == schemas.Expired {
-			if t := m.pending(d.Task); t != nil {
-				m.abandon(t, false)
-			} else if m.whole() {
-				return fmt.Errorf("task %q is expired though it is not pending", d.Task)
+			if err := m.expire(d); err != nil {
+				return err
 			}
 		}
 	}

@@ -40,7 +40,7 @@ func (m *Market) Records() iter.Seq2[string, []byte] {
 			flush(key(taskKind, t.ID))
 		}
 		for _, held := range m.workers.sorted() {
-			writeWorker(&w, held)
+			m.writeWorker(&w, held)
 			flush(key(workerKind, held.ID))
 		}
 		for _, t := range m.traces() {
@@ -72,7 +72,7 @@ func (m *Market) encode(w *wire.Writer, kind byte, id string) {
 	switch kind {
 	case workerKind:
 		if held := m.workers.get(id); held != nil {
-			writeWorker(w, held)
+			m.writeWorker(w, held)
 		}
 	case taskKind:
 		if held := m.tasks.get(id); held != nil {
@@ -155,7 +155,7 @@ func (m *Market) Changes(save func(key string, value []byte)) {
 		if held.noted = false; held.dismissed {
 			m.encode(&w, workerKind, held.ID) // it may have come back
 		} else {
-			writeWorker(&w, held)
+			m.writeWorker(&w, held)
 		}
 		flush(key(workerKind, held.ID))
 	}

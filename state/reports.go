@@ -6,8 +6,8 @@ import (
 	"github.com/muster-dispatch/muster/schemas"
 )
 
-// Report is a worker event that has not been decoded. Most events only move a worker, and a
-// market applies those from the few bytes that differ. To the market it is the same as the Arrival that it stands for.
+// Report is a position report: a worker event that has not been decoded. It takes the same path through the market
+// as the Arrival that it stands for, and is decoded on the way only if it brings new terms or has to be refused.
 type Report struct {
 	source Source
 	time   model.Time
@@ -51,33 +51,4 @@ func (r *Report) arrival() *Arrival {
 		a.Event = schemas.Event{Type: schemas.WorkerEvent, ID: string(r.id()), Time: r.time, Worker: &schemas.Worker{Place: r.place}}
 	}
 	return a
-}
-
-// takeRoutine applies a report if that calls for no decoding, judgement or timer, and says whether it did.
-// For such a report it does just what judge and apply would.
-func (m *Market) takeRoutine(r *Report) bool {
-	w := m.workers.guess(r.hash)
-	if w == nil {
-		return r.place.Space == 0
-	}
-	if w.ID != string(r.id()) {
-		return false
-	}
-	if r.place.Space == 0 {
-		return !w.known()
-	}
-	routine := r.terms == w.terms && w.known() && !w.gone && w.newest < r.time && r.time <= w.LeavesAt &&
-		(len(w.Stops) == 0 || w.Stops[0].End > r.time) && m.checkArea(r.place) == nil && m.sees(r.place, w.RadiusKm)
-	if !routine {
-		return false
-	}
-	if m.partial() {
-		w.Joined, w.IdleSince = r.time, r.time
-	}
-	w.Move(r.time, r.place, &m.settings) // LeavesAt can only grow, and its timer looks again when it comes
-	w.place, w.newest, w.digest = r.place, r.time, r.digest
-	m.journal.worker(w)
-	m.refreshWorker(w)
-	m.positions.note(w)
-	return true
 }

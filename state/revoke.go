@@ -8,85 +8,106 @@ import (
 	"github.com/muster-dispatch/muster/schemas"
 )
 
-// doom marks an assignment that an event has called off. It is revoked at the
-// round's time, not the event's: until the round tells them, the crew carry on.
-type doom struct {
+// revocation is an assignment that an event has called off. It is revoked at the round's time, not the
+// event's: until the round tells them, the crew carry on. Only the whole market has any, and only within Begin.
+type revocation struct {
+	phase  phase // recalled, if the task will be pending again, or cancelled
 	reason schemas.Reason
 	at     model.Time
 	resent *Arrival // terms sent since, which hold once the task is pending again
 }
 
-// condemn dooms a task, unless it had ended by the time of the event.
-func (m *Market) condemn(t *task, reason schemas.Reason, at model.Time) {
-	switch earlier := m.dooms[t]; {
-	case !m.whole() || t.End <= at:
-	case earlier == nil:
-		m.dooms[t], m.doomed = &doom{reason: reason, at: at}, append(m.doomed, t)
-	case at < earlier.at:
-		earlier.at, m.doomed = at, append(m.doomed, t) // its dependents must be judged again
+var revocationReasons = [triggers]schemas.Reason{
+	onCancel:              schemas.ReasonCancelled,
+	onMemberDecline:       schemas.ReasonDeclined,
+	onMemberLeft:          schemas.ReasonWorkerLeft,
+	onPrerequisiteRevoked: schemas.ReasonPrerequisiteRevoked,
+}
+
+// recall calls off a task's assignment. A cancellation's reason replaces any other.
+func (m *Market) recall(e taskEvent, to phase) {
+	if !m.judging {
+		return
+	}
+	r := m.revocations[e.task]
+	if r == nil {
+		r = &revocation{at: e.at}
+		m.revocations[e.task], m.toRevoke = r, append(m.toRevoke, e.task)
+	}
+	r.phase, r.reason = to, revocationReasons[e.trigger]
+}
+
+func (m *Market) recallDeclined(e taskEvent, to phase) {
+	m.noteDecline(e, to)
+	m.recall(e, to)
+}
+
+// backdate handles a task that is being revoked already, when its prerequisite was called off
+// earlier still. More of the task's own dependents may not have started by then.
+func (m *Market) backdate(e taskEvent, _ phase) {
+	if r := m.revocations[e.task]; e.at < r.at && e.task.phaseAt(e.at) == assigned {
+		r.at, m.toRevoke = e.at, append(m.toRevoke, e.task)
 	}
 }
 
-func (m *Market) revokeDoomed(o *Opening) {
-	for i := 0; i < len(m.doomed); i++ { //nolint:intrange // the list grows meanwhile
-		first := m.doomed[i]
+// keepTerms holds the new terms of a recalled task until it is pending again.
+func (m *Market) keepTerms(e taskEvent, _ phase) { m.revocations[e.task].resent = new(*e.arrival) }
+
+// completeAfterAll completes a recalled task. The crew were never told of the recall, and did the work, so nothing is revoked.
+func (m *Market) completeAfterAll(e taskEvent, to phase) {
+	if resent := m.revocations[e.task].resent; resent != nil {
+		m.opening.refuse(resent, CodeNoEffect, whyCompleted)
+	}
+	delete(m.revocations, e.task)
+	m.complete(e, to)
+}
+
+// revokeRecalled revokes the assignments that this round's events have called off, and those that depend on them.
+func (m *Market) revokeRecalled() {
+	m.toRevoke = slices.DeleteFunc(m.toRevoke, func(t *task) bool { return m.revocations[t] == nil }) // completed after all
+	for i := 0; i < len(m.toRevoke); i++ {                                                            //nolint:intrange // the list grows meanwhile
+		first := m.toRevoke[i]
 		for t := range m.dependents[first.ID] {
-			if t.assigned() && !t.finished && t.Start > m.dooms[first].at {
-				m.condemn(t, schemas.ReasonPrerequisiteRevoked, m.dooms[first].at)
-			}
+			m.fire(t, onPrerequisiteRevoked, m.revocations[first].at)
 		}
 	}
-	slices.SortFunc(m.doomed, func(a, b *task) int { return strings.Compare(a.ID, b.ID) })
-	for _, t := range slices.Compact(m.doomed) {
-		m.revoke(t, o)
+	slices.SortFunc(m.toRevoke, func(a, b *task) int { return strings.Compare(a.ID, b.ID) })
+	for _, t := range slices.Compact(m.toRevoke) {
+		m.revoke(t)
 	}
-	m.doomed = reuse(m.doomed)
-	slices.SortFunc(o.Replanned, byWorkerID)
-	o.Replanned = slices.Compact(o.Replanned)
-
-	// So far Reopened has only ids: the terms that count are those left after every event.
-	slices.SortFunc(o.Reopened, func(a, b model.Task) int { return byTaskID(&a, &b) })
-	named := slices.CompactFunc(o.Reopened, func(a, b model.Task) bool { return a.ID == b.ID })
-	o.Reopened = nil
-	for i := range named {
-		if t := m.pending(named[i].ID); t != nil {
-			o.Reopened = append(o.Reopened, t.Task)
-		}
-	}
+	m.toRevoke = reuse(m.toRevoke)
 }
 
-func (m *Market) revoke(t *task, o *Opening) {
-	d := schemas.Decision{
-		Type: schemas.Revoked, Task: t.ID, Place: t.Place, Category: t.Category, Meta: t.Meta,
-		Reason: m.dooms[t].reason, Workers: t.Crew,
+func (m *Market) revoke(t *task) {
+	o, r := m.opening, m.revocations[t]
+	delete(m.revocations, t)
+	if t.rules1.cancelled && m.settings.Rules.Before(model.Rules2) {
+		r.phase, r.reason = cancelled, schemas.ReasonCancelled
 	}
-	if t.cancelled {
-		d.Reason = schemas.ReasonCancelled
-	}
-	o.Revoked = append(o.Revoked, d)
+	o.Revoked = append(o.Revoked, schemas.Decision{
+		Type: schemas.Revoked, Task: t.ID, Place: t.Place, Category: t.Category, Meta: t.Meta, Reason: r.reason, Workers: t.Crew,
+	})
 	o.Counts.RevokedUtility += t.utility
 	o.Replanned = append(o.Replanned, m.release(t)...)
-	resent := m.dooms[t].resent
-	delete(m.dooms, t)
-	if t.cancelled {
-		m.abandon(t, true)
+	if r.phase == cancelled {
+		m.abandon(t, cancelled)
 		return
 	}
 	terms := t.Task
-	if resent != nil {
-		terms, t.digest = m.resolve(resent), resent.Digest
+	if r.resent != nil {
+		terms, t.digest = m.resolve(r.resent, t.Declined), r.resent.Digest
 	}
-	terms.Crew, terms.Start, terms.End, terms.Awaited, t.finished = nil, 0, 0, false, false
+	terms.Crew, terms.Start, terms.End, terms.Awaited, terms.Unblocked = nil, 0, 0, false, false
 	if m.settings.Dependencies == model.AfterFinished {
 		// A dependent that was reported done out of turn stands, and rule 6 still binds this task to it.
 		for next := range m.dependents[t.ID] {
-			if next.assigned() && m.dooms[next] == nil {
+			if next.phase != pending && m.revocations[next] == nil {
 				terms.StartBy = min(terms.StartBy, next.Start-terms.DurationMs)
 			}
 		}
 	}
 	m.putPending(terms)
-	o.Reopened = append(o.Reopened, model.Task{ID: t.ID})
+	m.reopened = append(m.reopened, t.ID)
 }
 
 // release takes a task out of its crew's plans, and gives the members who had other stops as well.
@@ -99,10 +120,25 @@ func (m *Market) release(t *task) (replanned []*model.Worker) {
 		m.advance(w, m.now)
 		if w.dropStop(t) && len(w.Stops) > 0 {
 			replanned = append(replanned, &w.Worker)
+			m.retime(w)
+		}
+		if w.last != nil && w.last.task == t.ID {
+			m.setLastStop(w, nil)
 		}
 		m.changed(w)
 	}
 	return replanned
+}
+
+// logReopened gives the shards the terms of the pending tasks that no one event describes, as all of the round's events have left them.
+func (m *Market) logReopened() {
+	slices.Sort(m.reopened)
+	for _, id := range slices.Compact(m.reopened) {
+		if t := m.pending(id); t != nil {
+			m.opening.Reopened = append(m.opening.Reopened, t.Task)
+		}
+	}
+	m.reopened = reuse(m.reopened)
 }
 
 // followRevocation drops a revoked task from a shard. If it is pending again, the opening brings it back.

@@ -14,10 +14,28 @@ const maxTraces = 1_000_000
 // trace is what is remembered of a worker or task that is no longer held: enough
 // to ignore a repeated event, and to know that a prerequisite was done.
 type trace struct {
-	since     model.Time // the round that left it
-	at        model.Time // the newest event's time; for a done task, its end
-	held      bool       // false if only other events have named the id
-	cancelled bool
+	since model.Time // the round that left it
+	at    model.Time // the newest event's time; for a done task, its end
+	held  bool       // false if only other events have named the id
+	phase phase      // of a task
+
+	// The whole market keeps these of a task, from rules 2 on, to tell a repeat from an event that is new.
+	hasDetails bool
+	sent       model.Time // of its latest task event
+	digest     uint64     // likewise; 0 if it is not known
+	declined   []string
+}
+
+// lastSent gives the time up to which a task event is a repeat or is superseded.
+func (t *trace) lastSent() model.Time {
+	switch {
+	case t.hasDetails:
+		return t.sent
+	case t.held:
+		return t.at
+	default:
+		return model.Always
+	}
 }
 
 // traces is a set of traces that are forgotten in the order in which they were left.

@@ -21,11 +21,12 @@ type worker struct {
 	digest    uint64
 	terms     uint64     // the hash of its last event's terms, or 0; a cache, and not saved
 	keepUntil model.Time // once it has left: until the tasks that it might have done have expired
+	last      *lastStop
 
 	stopTimer, leaveTimer         int32
 	gone                          bool // it has left, or leaves_at has passed
 	open, fresh, noted, dismissed bool
-	moved, indexedOpen            bool // for positions
+	moved, indexedOpen            bool // for the worker index
 }
 
 func (w *worker) name() string { return w.ID }
@@ -48,10 +49,56 @@ func (m *Market) sees(place schemas.Place, radiusKm float64) bool {
 	return !m.partial() || m.grid.InReach(place, radiusKm).Has(m.shard)
 }
 
-func (m *Market) putWorker(a *Arrival) {
-	w, place := m.workers.get(a.ID), a.Place()
-	seen := a.Worker != nil && m.sees(place, a.Worker.RadiusKm.Or(m.settings.Defaults.RadiusKm))
-	if !seen {
+// workerEvent is a worker or worker_left event, together with the worker that it is about.
+// It has what the market needs of every such event. The rest is decoded when it is asked for.
+type workerEvent struct {
+	left          bool // it is worker_left
+	at            model.Time
+	place         schemas.Place // absent for worker_left, and when a shard is told that the worker is elsewhere
+	source        Source
+	digest, terms uint64
+
+	worker  *worker // nil unless the market holds the worker
+	arrival *Arrival
+	report  *Report // if there is no arrival yet
+}
+
+func (m *Market) workerEventOf(a *Arrival) workerEvent {
+	return workerEvent{
+		left: a.Type == schemas.WorkerLeft, at: a.Time, place: a.Place(), source: a.Source, digest: a.Digest, terms: a.terms,
+		worker: m.workers.get(a.ID), arrival: a,
+	}
+}
+
+func (m *Market) workerEventOfReport(r *Report) workerEvent {
+	return workerEvent{
+		at: r.time, place: r.place, source: r.source, digest: r.digest, terms: r.terms,
+		worker: m.workers.getHashed(r.id(), r.hash), report: r,
+	}
+}
+
+func (e *workerEvent) decoded() *Arrival {
+	if e.arrival == nil {
+		e.arrival = e.report.arrival()
+	}
+	return e.arrival
+}
+
+// takeWorkerEvent is the path of every event about a worker, position reports included.
+func (m *Market) takeWorkerEvent(e workerEvent) {
+	switch {
+	case m.judging && !m.judgeWorkerEvent(&e), !m.judging && m.wasIgnored(e.source):
+	case e.left:
+		m.workerLeft(e.worker, e.at)
+	default:
+		m.putWorker(&e)
+	}
+}
+
+func (m *Market) putWorker(e *workerEvent) {
+	w := e.worker
+	sameTerms := w != nil && e.terms != 0 && e.terms == w.terms
+	if !m.seesWorker(e, sameTerms) {
 		if w != nil && w.known() {
 			w.place = schemas.Place{}
 			m.changed(w)
@@ -59,35 +106,55 @@ func (m *Market) putWorker(a *Arrival) {
 		return
 	}
 	if w == nil {
-		w = m.workerRecord(a.ID)
+		w = m.workerRecord(e.decoded().ID)
 	}
-	m.finishStops(w, a.Time)
-	if !w.known() || w.gone || w.LeavesAt < a.Time || m.partial() {
-		w.Joined, w.IdleSince = a.Time, a.Time
+	stops, returning := len(w.Stops), !w.known() || w.gone || w.LeavesAt < e.at
+	m.finishStops(w, e.at)
+	if returning || m.partial() {
+		w.Joined, w.IdleSince = e.at, e.at
 	}
-	w.Update(&a.Event, &m.settings)
-	w.place, w.newest, w.digest, w.terms, w.gone = place, a.Time, a.Digest, a.terms, false
-	m.changed(w)
+	if sameTerms {
+		w.Move(e.at, e.place, &m.settings)
+	} else {
+		w.Update(&e.decoded().Event, &m.settings)
+	}
+	w.place, w.newest, w.digest, w.terms, w.gone = e.place, e.at, e.digest, e.terms, false
+	if sameTerms && !returning && len(w.Stops) == stops {
+		m.moved(w) // LeavesAt can only have grown, and its timer looks again when it comes
+	} else {
+		m.changed(w)
+	}
 }
 
-func (m *Market) workerLeft(a *Arrival) {
-	w := m.workers.get(a.ID)
+// seesWorker reports whether the place of a worker event is in reach of this shard.
+func (m *Market) seesWorker(e *workerEvent, sameTerms bool) bool {
+	switch {
+	case e.place.Space == 0:
+		return false
+	case sameTerms:
+		return m.sees(e.place, e.worker.RadiusKm)
+	default:
+		return m.sees(e.place, e.decoded().Worker.RadiusKm.Or(m.settings.Defaults.RadiusKm))
+	}
+}
+
+func (m *Market) workerLeft(w *worker, at model.Time) {
 	if w == nil {
 		return
 	}
 	for _, stop := range w.Stops {
-		if stop.Start > a.Time {
-			m.condemn(m.tasks.get(stop.ID), schemas.ReasonWorkerLeft, a.Time)
-		}
+		m.fire(m.tasks.get(stop.ID), onMemberLeft, at)
 	}
-	if w.IdleSince > a.Time { // the event is late, and a stop that had not started by its time has since been taken for done
+	if w.IdleSince > at { // the event is late, and the clock may since have ended a stop that had not started by its time
 		m.retirements.each(m.now, func(t *task) {
-			if t.Start > a.Time && !t.finished && slices.Contains(t.Crew, w.ID) {
-				m.condemn(t, schemas.ReasonWorkerLeft, a.Time)
+			if slices.Contains(t.Crew, w.ID) {
+				m.fire(t, onMemberLeft, at)
 			}
 		})
 	}
-	w.newest, w.LeavesAt = a.Time, min(w.LeavesAt, a.Time)
+	if w.newest = at; at <= w.LeavesAt {
+		w.LeavesAt, w.Left = at, true
+	}
 	m.depart(w)
 	m.changed(w)
 }
@@ -106,6 +173,9 @@ func (m *Market) finishStops(w *worker, by model.Time) {
 		w.TravelKm -= w.Leg(w.From, stop.At).Km
 		w.From, w.Since, w.Stops = stop.At, max(w.Since, stop.End), slices.Delete(w.Stops, 0, 1)
 		w.IdleSince = w.Since
+		if m.whole() && !m.settings.Rules.Before(model.Rules2) {
+			m.setLastStop(w, &lastStop{task: stop.ID, at: stop.At, travelKm: w.TravelKm, reported: w.Reported})
+		}
 	}
 }
 
@@ -115,6 +185,9 @@ func (m *Market) advance(w *worker, to model.Time) {
 	if w.known() {
 		p := w.PositionAt(to)
 		w.From, w.Since, w.TravelKm = p.At, max(w.Since, to), p.TravelKm
+		if p.Working {
+			m.setLastStop(w, nil)
+		}
 	}
 }
 
@@ -128,9 +201,15 @@ func (w *worker) dropStop(t *task) bool {
 
 // changed follows any change to a worker.
 func (m *Market) changed(w *worker) {
+	m.moved(w)
+	m.file(w)
+}
+
+// moved is enough after a change that leaves alone the worker's stops, its terms and whether it has left.
+func (m *Market) moved(w *worker) {
 	m.journal.worker(w)
 	m.refreshWorker(w)
-	m.file(w)
+	m.workerIndex.note(w)
 }
 
 func (m *Market) refreshWorker(w *worker) {
@@ -166,7 +245,7 @@ func (m *Market) setOpen(w *worker, open bool) {
 		m.openWorkers--
 	}
 	w.open = open
-	m.positions.note(w)
+	m.workerIndex.note(w)
 }
 
 // dismiss lets go, at the end of a round, of the workers who have left and have nothing more to do or explain.
@@ -177,9 +256,10 @@ func (m *Market) dismiss() {
 			continue
 		}
 		m.departures.remove(w)
+		m.setLastStop(w, nil)
 		m.workers.remove(w.ID)
 		w.dismissed = true
-		m.positions.note(w)
+		m.workerIndex.note(w)
 		m.journal.worker(w)
 		if m.whole() {
 			m.formerWorkers.put(w.ID, trace{since: m.now, at: w.newest, held: true}, m.journal)

@@ -24,6 +24,9 @@ const (
 	Always Time = -Never
 )
 
+// LastTime is the last millisecond of the year 9999, where RFC 3339 ends. No decision names a later time.
+const LastTime Time = 253_402_300_799_999
+
 // Travel is rounded to the millisecond, and a worker on the way is placed by
 // interpolation, so a plan judged again later can be out by a hair. The rules
 // allow that much and no more.

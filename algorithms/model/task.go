@@ -32,6 +32,7 @@ type Task struct {
 
 	// Set while the task is assigned.
 	Awaited    bool // an assigned task starts after this one ends, so it may not be delayed
+	Unblocked  bool // a prerequisite was reported complete and none is left to end, so it may be brought forward
 	Crew       []string
 	Start, End Time
 }
@@ -101,7 +102,7 @@ func (t *Task) Leeway(now Time, rule Dependencies) (earliest, latest Time) {
 		return t.Start, t.Start
 	}
 	earliest, latest = max(t.StartAfter, now), t.StartBy
-	if rule == AfterFinished && len(t.DependsOn) > 0 {
+	if rule == AfterFinished && len(t.DependsOn) > 0 && !t.Unblocked {
 		earliest = t.Start
 	}
 	if t.Awaited {

@@ -12,8 +12,9 @@ import (
 func (s *settlement) walk(plan model.Plan) error {
 	w, now := plan.Worker, s.round.Now
 	from := w.PositionAt(now)
+	onlyRetimed := len(plan.Stops) == len(w.Stops) && !s.round.Settings.Rules.Before(model.Rules2)
 	switch {
-	case !s.round.IsOpen(w):
+	case !onlyRetimed && !s.round.IsOpen(w):
 		return errors.New("it has left or has no room")
 	case len(plan.Stops) > w.MaxTasks:
 		return fmt.Errorf("it would hold %d tasks, and max_tasks is %d", len(plan.Stops), w.MaxTasks)

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -16,6 +17,7 @@ import (
 	"github.com/muster-dispatch/muster/pipeline/ledger"
 	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/schemas"
+	"github.com/muster-dispatch/muster/state"
 )
 
 // up starts the built program as a user would, and waits until it is ready.
@@ -59,7 +61,9 @@ func (b *bench) drained(ctx context.Context, market string, n int) (assigned int
 			c, err = book.ReadClose(ctx, time.Second)
 		}
 		if c != nil {
-			n, assigned = n-o.Counts.Events+len(o.Refused), assigned+len(c.Terms)
+			// The load completes tasks that may have expired, which the market has to judge like any other event.
+			mistakes := slices.DeleteFunc(o.Refused, func(r state.Refusal) bool { return r.Code == state.CodeNoEffect })
+			n, assigned = n-o.Counts.Events+len(mistakes), assigned+len(c.Terms)
 		}
 	}
 	if err != nil {

@@ -109,7 +109,7 @@ func TestACrewItsPayTheNextBestAndARevocation(t *testing.T) {
 		"bob, at a pay of 8.25, which is within the budget, and 3.25 more than its crew",
 		"worker ann declined it", "taken back from ann, because a member declined it",
 		"assigned to bob", "Worker bob brings gas, goes 7 km out of its way and is paid 8.25", "could not have made a crew",
-		"event of 2026-01-05T08:03:00Z was ignored", "reported complete")
+		"event of 2026-01-05T08:03:00Z was rejected: the task is assigned", "reported complete")
 	if task.End != "2026-01-05T08:30:00.000Z" || !reflect.DeepEqual(task.Crew, []string{"bob"}) {
 		t.Errorf("%+v", task)
 	}

@@ -52,7 +52,8 @@ func (h *handover) standing() (events []schemas.Event) {
 func (h *handover) usable(round *history.Round) (events []schemas.Event) {
 	refused := map[state.Source]bool{}
 	for i := range round.Open.Refused {
-		refused[round.Open.Refused[i].Source] = true
+		r := &round.Open.Refused[i]
+		refused[r.Source] = r.Code != state.CodeNoEffect
 	}
 	for i := range round.Arrivals {
 		a := &round.Arrivals[i]

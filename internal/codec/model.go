@@ -8,13 +8,15 @@ import (
 	"github.com/muster-dispatch/muster/schemas"
 )
 
-func writePoint(w *wire.Writer, p model.Point) {
+// WritePoint writes a point.
+func WritePoint(w *wire.Writer, p model.Point) {
 	w.Double(p.X)
 	w.Double(p.Y)
 	w.Double(p.Z)
 }
 
-func readPoint(r *wire.Reader) model.Point {
+// ReadPoint reads what WritePoint wrote.
+func ReadPoint(r *wire.Reader) model.Point {
 	return model.Point{X: r.Double(), Y: r.Double(), Z: r.Double()}
 }
 
@@ -31,7 +33,7 @@ func readBound(r *wire.Reader, absent, base model.Time) model.Time {
 func WriteWorkerTerms(w *wire.Writer, k *model.Worker) {
 	WriteTime(w, k.Reported)
 	if w.Bool(k.Dest != nil); k.Dest != nil {
-		writePoint(w, *k.Dest)
+		WritePoint(w, *k.Dest)
 	}
 	w.Int(len(k.Skills))
 	for _, a := range k.Skills {
@@ -47,7 +49,7 @@ func WriteWorkerTerms(w *wire.Writer, k *model.Worker) {
 	writePairs(w, k.Preferences, writeMoney)
 	writePairs(w, k.Meta, (*wire.Writer).String)
 	if w.Bool(k.From != k.Origin); k.From != k.Origin {
-		writePoint(w, k.From)
+		WritePoint(w, k.From)
 	}
 	WriteTime(w, k.Since-k.Reported)
 	w.Double(k.TravelKm)
@@ -59,7 +61,7 @@ func WriteWorkerTerms(w *wire.Writer, k *model.Worker) {
 func ReadWorkerTerms(r *wire.Reader, k *model.Worker) {
 	k.Reported, k.Dest = ReadTime(r), nil
 	if r.Bool() {
-		dest := readPoint(r)
+		dest := ReadPoint(r)
 		k.Dest = &dest
 	}
 	k.Skills = wire.ReadList(r, func(r *wire.Reader) model.Ability {
@@ -70,7 +72,7 @@ func ReadWorkerTerms(r *wire.Reader, k *model.Worker) {
 	k.LeavesAt, k.FinishBy, k.MaxTasks = k.Reported+ReadTime(r), readBound(r, model.Never, k.Reported), r.Int()
 	k.Preferences, k.Meta = readPairs(r, readMoney), readPairs(r, (*wire.Reader).Text)
 	if k.From = k.Origin; r.Bool() {
-		k.From = readPoint(r)
+		k.From = ReadPoint(r)
 	}
 	k.Since, k.TravelKm = k.Reported+ReadTime(r), r.Double()
 	k.Joined = k.Reported + ReadTime(r)

@@ -23,6 +23,17 @@ func readHash(r *wire.Reader) (h Hash) {
 func writeSource(w *wire.Writer, s state.Source) { w.Long(int64(s)) }
 func readSource(r *wire.Reader) state.Source     { return state.Source(r.Long()) }
 
+func writeCourse(w *wire.Writer, c state.Course) {
+	w.String(c.Worker)
+	codec.WritePoint(w, c.From)
+	codec.WriteTime(w, c.Since)
+	w.Double(c.TravelKm)
+}
+
+func readCourse(r *wire.Reader) state.Course {
+	return state.Course{Worker: r.Text(), From: codec.ReadPoint(r), Since: codec.ReadTime(r), TravelKm: r.Double()}
+}
+
 // Encode gives the bytes that are logged and hashed.
 func (o *Open) Encode() []byte {
 	w, format := &wire.Writer{}, codec.FormatFor(&o.Settings)
@@ -53,6 +64,9 @@ func (o *Open) Encode() []byte {
 	w.Int(o.Counts.NewWorkers)
 	w.Int(o.Counts.NewTasks)
 	w.Long(int64(o.Counts.RevokedUtility))
+	if format >= 2 {
+		wire.WriteList(w, o.Courses, writeCourse)
+	}
 	return w.Buf
 }
 
@@ -77,6 +91,9 @@ func DecodeOpen(encoded []byte) (*Open, error) {
 		Revoked:  codec.ReadDecisions(r),
 		Reopened: wire.ReadList(r, codec.ReadTask),
 		Counts:   state.Counts{Events: r.Int(), NewWorkers: r.Int(), NewTasks: r.Int(), RevokedUtility: model.Money(r.Long())},
+	}
+	if format >= 2 {
+		o.Courses = wire.ReadList(r, readCourse)
 	}
 	if err := r.Close(); err != nil {
 		return nil, fmt.Errorf("a round's open: %w", err)

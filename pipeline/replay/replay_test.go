@@ -45,7 +45,7 @@ func TestEveryTaskEnds(t *testing.T) {
 			ended[d.Task+" assigned"] = d.Type == schemas.Assigned
 		}
 		for _, e := range events {
-			ended[e.ID] = ended[e.ID] || e.Type == schemas.TaskCancelled
+			ended[e.ID] = ended[e.ID] || e.Type == schemas.TaskCancelled || e.Type == schemas.TaskCompleted
 		}
 		for _, e := range events {
 			if e.Type == schemas.TaskEvent && !ended[e.ID] {

@@ -5,11 +5,9 @@ import (
 	"encoding/hex"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/muster-dispatch/muster/algorithms"
 	"github.com/muster-dispatch/muster/algorithms/model"
-	"github.com/muster-dispatch/muster/algorithms/rules"
 	"github.com/muster-dispatch/muster/schemas"
 	"github.com/muster-dispatch/muster/state"
 )
@@ -46,7 +44,6 @@ func Close(market *state.Market, opening *state.Opening, proposals []Proposal) (
 	c := closing{market: market, board: board, algorithm: algorithm, Result: new(Result)}
 	settled := c.settle(proposals)
 	c.Decisions = slices.Concat(opening.Revoked, settled)
-	c.announcePlans(opening.Replanned)
 	for i := range settled {
 		if d := &settled[i]; d.Type == schemas.Assigned {
 			t := board.Pending(d.Task)
@@ -54,6 +51,7 @@ func Close(market *state.Market, opening *state.Opening, proposals []Proposal) (
 			c.Waits = append(c.Waits, board.Now-t.Arrived)
 		}
 	}
+	c.announcePlans(opening)
 	cycles := market.Cycles()
 	if err := market.Assign(&c.Outcome); err != nil {
 		return nil, err
@@ -71,32 +69,6 @@ type closing struct {
 }
 
 func (c *closing) fault(err error) { c.Fault = errors.Join(c.Fault, err) }
-
-// announcePlans adds a planned decision for each worker who lost one of several stops and has none yet.
-func (c *closing) announcePlans(workers []*model.Worker) {
-	if len(workers) == 0 {
-		return
-	}
-	first := slices.IndexFunc(c.Decisions, func(d schemas.Decision) bool { return d.Type == schemas.Planned })
-	if first < 0 {
-		first = len(c.Decisions)
-	}
-	announced := map[string]bool{}
-	for _, d := range c.Decisions[first:] {
-		announced[d.Worker] = true
-	}
-	for _, w := range workers {
-		if len(w.Stops) == 0 || announced[w.ID] {
-			continue
-		}
-		plan := model.Plan{Worker: w}
-		for _, t := range w.Stops {
-			plan.Stops = append(plan.Stops, model.Stop{Task: t, Start: t.Start})
-		}
-		c.Decisions = append(c.Decisions, rules.Planned(plan))
-	}
-	slices.SortFunc(c.Decisions[first:], func(a, b schemas.Decision) int { return strings.Compare(a.Worker, b.Worker) })
-}
 
 // Stamp numbers a round's decisions and gives each its id: a hash of all that it says. So a
 // replay gives the same ids, and two markets that share a webhook give different ones.

@@ -17,5 +17,5 @@ func Next(market *state.Market, s *model.Settings, nextEvent model.Time) model.T
 	if step := s.RoundMs(); step > 0 {
 		at += ((-at)%step + step) % step
 	}
-	return at
+	return min(at, model.LastTime) // every task has expired by then, so no round follows
 }

@@ -22,7 +22,8 @@ func TestEverySettingHasAFlag(t *testing.T) {
 	})
 	for _, group := range []any{settings, settings.Defaults} {
 		for field, value := range reflect.ValueOf(group).Fields() {
-			if value.IsZero() {
+			// The rules are always the newest, and only a program can supply a network.
+			if value.IsZero() && field.Name != "Rules" && field.Name != "Network" {
 				t.Errorf("no flag sets %s", field.Name)
 			}
 		}

@@ -31,22 +31,22 @@ func (b *backlog[T]) catchUp(index func([]T)) {
 	}
 	b.catchingUp.Lock()
 	defer b.catchingUp.Unlock()
-	for some := range slices.Chunk(b.moved, lookahead) {
+	for some := range slices.Chunk(b.moved, prefetchBatch) {
 		index(some)
 	}
 	b.moved = reuse(b.moved)
 	b.behind.Store(false)
 }
 
-// sites indexes the open tasks by place.
-type sites struct {
+// taskIndex indexes the open tasks by place.
+type taskIndex struct {
 	backlog[*task]
 	index spatial.Index[*task]
 	open  int
 }
 
 // setOpen also follows any change to a task's place or skills.
-func (s *sites) setOpen(t *task, open bool) {
+func (s *taskIndex) setOpen(t *task, open bool) {
 	switch {
 	case open && !t.open:
 		s.open++
@@ -59,7 +59,7 @@ func (s *sites) setOpen(t *task, open bool) {
 	}
 }
 
-func (s *sites) current() *spatial.Index[*task] {
+func (s *taskIndex) current() *spatial.Index[*task] {
 	s.catchUp(func(tasks []*task) {
 		for _, t := range tasks {
 			if t.moved = false; t.open {
@@ -72,8 +72,8 @@ func (s *sites) current() *spatial.Index[*task] {
 	return &s.index
 }
 
-// positions indexes the workers by place.
-type positions struct {
+// workerIndex indexes the workers by place.
+type workerIndex struct {
 	backlog[*worker]
 	open   spatial.Index[*worker]
 	closed spatial.Index[*worker] // only if all is set
@@ -81,16 +81,16 @@ type positions struct {
 }
 
 // note follows any change to a worker's place, terms or being open.
-func (p *positions) note(w *worker) {
+func (p *workerIndex) note(w *worker) {
 	if !w.moved {
 		w.moved = true
 		p.add(w)
 	}
 }
 
-func (p *positions) current() *positions {
+func (p *workerIndex) current() *workerIndex {
 	p.catchUp(func(workers []*worker) {
-		scoutEntries(workers)
+		prefetchEntries(workers)
 		for _, w := range workers {
 			p.place(w)
 		}
@@ -98,7 +98,7 @@ func (p *positions) current() *positions {
 	return p
 }
 
-func (p *positions) place(w *worker) {
+func (p *workerIndex) place(w *worker) {
 	from := &p.closed
 	if w.indexedOpen {
 		from = &p.open
@@ -124,10 +124,10 @@ func (w *worker) indexMask() model.Mask {
 
 // trimBacklogs catches up an index when most of what waits for it has left the market, and only the backlog keeps it.
 func (m *Market) trimBacklogs() {
-	if len(m.positions.moved) > 2*m.workers.len() {
-		m.positions.current()
+	if len(m.workerIndex.moved) > 2*m.workers.len() {
+		m.workerIndex.current()
 	}
-	if len(m.sites.moved) > 2*m.tasks.len() {
-		m.sites.current()
+	if len(m.taskIndex.moved) > 2*m.tasks.len() {
+		m.taskIndex.current()
 	}
 }

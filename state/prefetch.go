@@ -6,26 +6,26 @@ import (
 	"github.com/muster-dispatch/muster/schemas"
 )
 
-// lookahead is how many events or workers are read ahead together.
-const lookahead = 256
+// prefetchBatch is how many events or workers are read ahead together.
+const prefetchBatch = 256
 
 // scout reads what the market is about to need. Applying an event is mostly a wait for memory: the directory,
 // then the task, then its crew. A scout reads each such level for many events at a time, so that the waits overlap. It changes no result.
-type scout struct {
+type prefetcher struct {
 	taskHashes, workerHashes []uint64
 	tasks                    []*task
 	workers                  []*worker
 	sum                      int64 // keeps the compiler from dropping the reads
 }
 
-func (m *Market) scoutTurns(turns []turn) {
-	s := &m.scout
+func (m *Market) prefetchTurns(turns []turn) {
+	s := &m.prefetcher
 	for _, t := range turns {
 		switch r, a := m.intake.event(t); {
 		case r != nil:
 			s.workerHashes = append(s.workerHashes, r.hash)
 			s.sum += int64(r.id()[0]) + int64(r.source)
-		case a.Type == schemas.WorkerEvent || a.Type == schemas.WorkerLeft:
+		case isAboutWorker(a):
 			s.workerHashes = append(s.workerHashes, hashID(a.ID))
 		default:
 			s.taskHashes = append(s.taskHashes, hashID(a.ID))
@@ -34,8 +34,8 @@ func (m *Market) scoutTurns(turns []turn) {
 	s.run(m)
 }
 
-func (m *Market) scoutDecisions(decisions []schemas.Decision) {
-	s := &m.scout
+func (m *Market) prefetchDecisions(decisions []schemas.Decision) {
+	s := &m.prefetcher
 	for i := range decisions {
 		s.taskHashes = append(s.taskHashes, hashID(decisions[i].Task))
 		for k := range decisions[i].Crew {
@@ -45,9 +45,9 @@ func (m *Market) scoutDecisions(decisions []schemas.Decision) {
 	s.run(m)
 }
 
-// scoutIDs reads what checking a proposal will: the records and their skills.
-func (m *Market) scoutIDs(tasks, workers []string) {
-	s := &m.scout
+// prefetchIDs reads what checking a proposal will: the records and their skills.
+func (m *Market) prefetchIDs(tasks, workers []string) {
+	s := &m.prefetcher
 	for _, id := range tasks {
 		s.taskHashes = append(s.taskHashes, hashID(id))
 	}
@@ -58,7 +58,7 @@ func (m *Market) scoutIDs(tasks, workers []string) {
 	s.readSkills()
 }
 
-func (s *scout) readSkills() {
+func (s *prefetcher) readSkills() {
 	var sum int64
 	for _, t := range s.tasks {
 		if len(t.Needs) > 0 {
@@ -73,7 +73,7 @@ func (s *scout) readSkills() {
 	s.sum += sum
 }
 
-func (s *scout) run(m *Market) {
+func (s *prefetcher) run(m *Market) {
 	s.tasks = m.tasks.gather(s.taskHashes, reuse(s.tasks))
 	s.readTasks()
 	s.workers = m.workers.gather(s.workerHashes, reuse(s.workers))
@@ -81,13 +81,13 @@ func (s *scout) run(m *Market) {
 	s.taskHashes, s.workerHashes = s.taskHashes[:0], s.workerHashes[:0]
 }
 
-func (s *scout) readTasks() {
+func (s *prefetcher) readTasks() {
 	var sum int64
 	for _, t := range s.tasks { // a field from each cache line
-		sum += int64(t.Arrived+t.ExpiresAt+t.End+t.newest) + int64(t.At.X) + int64(len(t.DependsOn)+len(t.Declined)) + int64(t.timer)
+		sum += int64(t.Arrived+t.ExpiresAt+t.End+t.rules1.newest) + int64(t.At.X) + int64(len(t.DependsOn)+len(t.Declined)) + int64(t.timer)
 	}
 	for _, t := range s.tasks {
-		if sum += int64(t.ID[0]); t.assigned() {
+		if sum += int64(t.ID[0]); len(t.Crew) > 0 {
 			sum += int64(len(t.Crew[0]))
 		}
 	}
@@ -104,7 +104,7 @@ func (s *scout) readTasks() {
 	s.sum += sum
 }
 
-func (s *scout) readWorkers() {
+func (s *prefetcher) readWorkers() {
 	var sum int64
 	for _, w := range s.workers { // a field from each cache line
 		sum += int64(w.Reported+w.LeavesAt+w.Since+w.Joined+w.newest) + int64(w.CostPerKm) + int64(w.stopTimer)
@@ -143,8 +143,8 @@ func (d *directory[T]) gather(hashes []uint64, values []T) []T {
 
 // The board's readers run side by side, so these two have no scout's storage.
 
-// scoutCandidates reads what an algorithm will want of the workers that it is about to be given.
-func scoutCandidates(workers []*worker) {
+// prefetchCandidates reads what an algorithm will want of the workers that it is about to be given.
+func prefetchCandidates(workers []*worker) {
 	sum := 0
 	for _, w := range workers {
 		sum += int(w.Reported+w.LeavesAt+w.Since) + int(w.CostPerKm) + len(w.Skills) + len(w.Preferences) + len(w.Stops)
@@ -157,8 +157,8 @@ func scoutCandidates(workers []*worker) {
 	runtime.KeepAlive(sum)
 }
 
-// scoutEntries reads what moving workers in the index will.
-func scoutEntries(workers []*worker) {
+// prefetchEntries reads what moving workers in the index will.
+func prefetchEntries(workers []*worker) {
 	sum := 0
 	for _, w := range workers {
 		sum += int(w.Reported) + int(w.Mask) + len(w.Preferences) + int(w.place.Space) + int(w.stopTimer)
