@@ -42,6 +42,7 @@ type batch struct {
 	receipt
 	valid   []schemas.Event
 	reasons map[string]int
+	stamps  *stamper
 }
 
 func (h *handler) postEvents(w http.ResponseWriter, r *http.Request) *problem {
@@ -61,6 +62,7 @@ func (h *handler) postEvents(w http.ResponseWriter, r *http.Request) *problem {
 	if p := h.store(r.Context(), b); p != nil {
 		return p
 	}
+	b.stamps.outwait(r.Context())
 	switch {
 	case b.Rejected == 0:
 		return writeJSON(w, http.StatusAccepted, b.receipt)
@@ -75,18 +77,21 @@ func (h *handler) postEvents(w http.ResponseWriter, r *http.Request) *problem {
 // check reads the whole body before anything is stored, so that a request that
 // is refused has no effect.
 func (h *handler) check(body io.Reader, now schemas.Time) (*batch, *problem) {
-	b := &batch{reasons: map[string]int{}}
+	b := &batch{reasons: map[string]int{}, stamps: newStamper(now)}
 	warn := func(warning string) {
 		if len(b.Warnings) < maxWarnings {
 			b.Warnings = append(b.Warnings, warning)
 		}
 	}
-	for row, err := range files.Rows(body, schemas.Some(now), warn) {
+	for row, err := range files.Rows(body, schemas.Some(untimed), warn) {
 		switch {
 		case err != nil:
 			return nil, problemf(http.StatusBadRequest, "%v; nothing was stored", err)
 		case len(b.Events) == maxEvents:
 			return nil, problemf(http.StatusRequestEntityTooLarge, "a request may hold %d events; nothing was stored", maxEvents)
+		}
+		if row.Err == nil {
+			row.Err = b.stamps.stamp(&row.Event)
 		}
 		reason, err := h.judge(&row, now)
 		if b.add(&row, reason, err); b.Rejected > maxRejected {
