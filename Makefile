@@ -91,7 +91,8 @@ dist-%:
 	rm -r dist/$(NAME)
 
 .PHONY: docs
-docs: ## rewrite the reference in docs/commands.md from the help
+docs: ## rewrite what follows from the table of fields, and the reference in docs/commands.md from the help
+	go run ./internal/fields/generate
 	UPDATE=1 go test -count 1 -run TestReferenceMatchesTheCommands ./cmd/muster/internal/cli
 
 .PHONY: papers

@@ -35,8 +35,8 @@ func ParseArea(text string) (Area, error) {
 		a = Area{XY(n[0], n[1]), XY(n[2], n[3])}
 	}
 	var c checker
-	c.place(fLat, a.Min)
-	c.place(fLat, a.Max)
+	c.place(eventTaskPlace, a.Min)
+	c.place(eventTaskPlace, a.Max)
 	if c.err != nil {
 		return Area{}, fmt.Errorf("area %q: %w", text, c.err)
 	}
@@ -64,7 +64,7 @@ func (a Area) Check(e *Event) error {
 	if a.Min.Space == 0 || p.Space == 0 || a.holds(p) {
 		return nil
 	}
-	f := p.Space.firstField(fLat)
+	f := p.Space.firstOf(eventTaskPlace.names)
 	if p.Space != a.Min.Space {
 		return fieldErrorf(f, "plane and earth are mixed: this place is %s, and the service area %s", p.Space.where(), a.Min.Space.where())
 	}
@@ -89,12 +89,12 @@ func (a Area) holds(p Place) bool {
 	return p.X >= a.Min.X && p.X <= a.Max.X
 }
 
-// firstField gives lat or x among the four fields that start at lat.
-func (s Space) firstField(lat field) field {
+// firstOf gives the lat or the x among the four columns of a place.
+func (s Space) firstOf(columns []string) string {
 	if s == Plane {
-		return lat + 2
+		return columns[2]
 	}
-	return lat
+	return columns[0]
 }
 
 func (s Space) where() string {

@@ -2,8 +2,10 @@ package schemas
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"reflect"
@@ -24,30 +26,46 @@ func codecOf(t testing.TB, schema string) *goavro.Codec {
 	return codec
 }
 
-// The standard fingerprints are also what fastavro 1.14 computes.
+// released has the headers that releases have written or read. The standard ones are also what fastavro 1.14 computes.
+var released = map[string][2]string{
+	"event.avsc":    {"c301152b1339b8ca3602", "c3016e55d27402a5d255"},
+	"decision.avsc": {"c301d6788f4f47330cfd", "c3012892703d569f1e88"},
+}
+
 func TestFingerprints(t *testing.T) {
-	for schema, want := range map[string]fingerprints{eventSchema: eventV1, decisionSchema: decisionV1} {
-		codec := codecOf(t, schema)
+	texts, found := slices.Concat(EventSchemas(), DecisionSchemas()), 0
+	for i, v := range slices.Concat(eventVersions, decisionVersions) {
+		codec := codecOf(t, texts[i])
 		canonical := strings.ReplaceAll(codec.CanonicalSchema(), `{"type":"long"}`, `"long"`)
-		if got := (fingerprints{want.file, codecOf(t, canonical).Rabin, codec.Rabin}); got != want {
-			t.Errorf("%s has changed, which strands what was written with it: fingerprints %x, want %x", want.file, got, want)
+		header := func(c *goavro.Codec) string {
+			return fmt.Sprintf("c301%x", binary.LittleEndian.AppendUint64(nil, c.Rabin))
 		}
+		got := [2]string{fmt.Sprintf("%x", v.header), fmt.Sprintf("%x", v.goavroHeader)}
+		if want := [2]string{header(codecOf(t, canonical)), header(codec)}; got != want {
+			t.Errorf("%s has the headers %v, and by goavro %v", v.file, got, want)
+		}
+		if want, isReleased := released[v.file]; isReleased {
+			if found++; got != want {
+				t.Errorf("%s has changed, which strands what was written with it: headers %v, want %v", v.file, got, want)
+			}
+		}
+	}
+	if found != len(released) {
+		t.Error("a released schema has gone")
 	}
 }
 
-func TestFieldsFollowTheSchema(t *testing.T) {
-	var schema struct{ Fields []struct{ Name, Doc string } }
-	if err := json.Unmarshal([]byte(EventSchema()), &schema); err != nil {
-		t.Fatal(err)
-	}
-	var names []string
-	for _, f := range schema.Fields {
-		if names = append(names, f.Name); f.Doc == "" {
-			t.Errorf("%s has no doc", f.Name)
+func TestEveryLineOfASchemaHasItsDoc(t *testing.T) {
+	for _, text := range slices.Concat(EventSchemas(), DecisionSchemas()) {
+		var schema struct{ Fields []struct{ Name, Doc string } }
+		if err := json.Unmarshal([]byte(text), &schema); err != nil {
+			t.Fatal(err)
 		}
-	}
-	if !slices.Equal(names, EventType("").Fields()) {
-		t.Errorf("event.avsc has %v", names)
+		for _, f := range schema.Fields {
+			if f.Doc == "" {
+				t.Errorf("%s has no doc", f.Name)
+			}
+		}
 	}
 }
 
@@ -111,7 +129,7 @@ func viaGoavro(t *testing.T, codec *goavro.Codec, avro, text []byte) []byte {
 }
 
 func TestEventCodecsAgreeWithGoavro(t *testing.T) {
-	codec, r := codecOf(t, eventSchema), newRandom(1)
+	codec, r := codecOf(t, EventSchema()), newRandom(1)
 	for range 2000 {
 		e := r.event()
 		avro, text := e.AppendAvro(nil), e.AppendJSON(nil)
@@ -155,39 +173,34 @@ func TestEqualEventsGiveEqualBytes(t *testing.T) {
 	}
 }
 
-// taskWith gives a task whose fields from f on are the given bytes and then empty.
-func taskWith(f field, raw string) []byte {
-	w := newAvroWriter(nil, &eventV1)
-	w.Int(0)
-	w.String("t")
-	w.Long(0)
-	w.place(XY(1, 2))
-	w.empty(f - fSkills)
-	w.Buf = append(w.Buf, raw...)
-	w.empty(fMeta - f)
-	return w.Buf
+// taskWith gives a task that has nothing after its place but the given bytes in one field.
+func taskWith(field, raw string) []byte {
+	names := EventType("").Fields()[:31] // those of event.avsc
+	at := slices.Index(names, field)
+	plain := (&Event{Type: TaskEvent, ID: "t", Task: &Task{Place: XY(1, 2)}}).AppendAvro(nil)
+	return slices.Concat(plain[:len(plain)-(len(names)-at)], []byte(raw), make([]byte, len(names)-at-1))
 }
 
 func TestAvroBlocks(t *testing.T) {
 	// A block with its size, as Java's blocking encoder writes, and a plain one.
-	e, err := DecodeEvent(taskWith(fSkills, "\x03\x08\x02a\x02b"+"\x02\x02c\x00"))
+	e, err := DecodeEvent(taskWith("skills", "\x03\x08\x02a\x02b"+"\x02\x02c\x00"))
 	if err != nil || !slices.Equal(e.Task.Skills, []string{"a", "b", "c"}) {
 		t.Errorf("got %s, %v", e.AppendJSON(nil), err)
 	}
 }
 
 func TestBadAvro(t *testing.T) {
-	good := taskWith(fMeta, "\x00")
+	good := taskWith("meta", "\x00")
 	for want, avro := range map[string][]byte{
 		"not in Avro single-object encoding":        []byte("{}"),
 		"unknown Avro schema":                       (&Decision{Type: Expired}).AppendAvro(nil),
 		"1 bytes follow":                            append(good, 0),
-		"skills: in the Avro record: a count of":    taskWith(fSkills, "\xfe\xff\xff\xff\x0f"),
-		"has 513 entries, and the limit is 512":     taskWith(fSkills, "\x82\x08"+strings.Repeat("\x00", 514)),
-		"budget: NaN is not a finite number":        taskWith(fBudget, "\x02\x00\x00\x00\x00\x00\x00\xf8\x7f"),
-		"choice 2 where the schema has 2":           taskWith(fBudget, "\x04"),
-		"max_tasks: not a field of a task event":    taskWith(fMaxTasks, "\x02\x02"),
-		"meta: in the Avro record: a count of -922": taskWith(fMeta, "\xff\xff\xff\xff\xff\xff\xff\xff\xff\x01\x00"),
+		"skills: in the Avro record: a count of":    taskWith("skills", "\xfe\xff\xff\xff\x0f"),
+		"has 513 entries, and the limit is 512":     taskWith("skills", "\x82\x08"+strings.Repeat("\x00", 514)),
+		"budget: NaN is not a finite number":        taskWith("budget", "\x02\x00\x00\x00\x00\x00\x00\xf8\x7f"),
+		"choice 2 where the schema has 2":           taskWith("budget", "\x04"),
+		"max_tasks: not a field of a task event":    taskWith("max_tasks", "\x02\x02"),
+		"meta: in the Avro record: a count of -922": taskWith("meta", "\xff\xff\xff\xff\xff\xff\xff\xff\xff\x01\x00"),
 		"larger than the limit":                     make([]byte, 3*MaxEventBytes),
 	} {
 		if _, err := DecodeEvent(avro); err == nil || !strings.Contains(err.Error(), want) {
@@ -258,7 +271,7 @@ func FuzzDecodeEvent(f *testing.F) {
 		e := r.event()
 		f.Add(e.AppendAvro(nil))
 	}
-	f.Add(taskWith(fSkills, "\xfe\xff\xff\xff\x0f"))
+	f.Add(taskWith("skills", "\xfe\xff\xff\xff\x0f"))
 	f.Fuzz(func(t *testing.T, avro []byte) {
 		if e, err := DecodeEvent(avro); err == nil && e.Validate() == nil {
 			survivesBothCodecs(t, e)
@@ -292,7 +305,7 @@ func survivesBothCodecs(t *testing.T, e Event) {
 
 // BenchmarkEvent sets each codec beside the general library that it replaces.
 func BenchmarkEvent(b *testing.B) {
-	avro, text, codec := report.AppendAvro(nil), report.AppendJSON(nil), codecOf(b, eventSchema)
+	avro, text, codec := report.AppendAvro(nil), report.AppendJSON(nil), codecOf(b, EventSchema())
 	buffer := make([]byte, 0, 1024)
 	for _, c := range []struct {
 		name string

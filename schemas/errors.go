@@ -3,7 +3,11 @@ package schemas
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
+	"github.com/muster-dispatch/muster/internal/fields"
+	"github.com/muster-dispatch/muster/internal/spelling"
 	"github.com/muster-dispatch/muster/internal/words"
 )
 
@@ -20,15 +24,55 @@ func (e *FieldError) Error() string {
 	return words.Name(e.Field) + ": " + e.Cause
 }
 
-func fieldErrorf(f field, format string, args ...any) error {
-	return &FieldError{Field: f.String(), Cause: fmt.Sprintf(format, args...)}
+func fieldErrorf(field, format string, args ...any) error {
+	return &FieldError{Field: field, Cause: fmt.Sprintf(format, args...)}
+}
+
+func missingField(f *field) error {
+	if f.Kind == fields.Place {
+		return fieldErrorf(f.Name, "missing: give %s and %s, or %s and %s", f.names[0], f.names[1], f.names[2], f.names[3])
+	}
+	return fieldErrorf(f.Name, "missing")
+}
+
+func unknownField(name string, known []string) error {
+	nearest := spelling.Nearest(name, known)
+	// A deadline called "before" is nearer in letters to start_after, its opposite.
+	if by := strings.Replace(name, "before", "by", 1); slices.Contains(known, by) {
+		nearest = by
+	}
+	return fieldErrorf(name, "unknown field; did you mean %q?", nearest)
+}
+
+func unknownChoice(f *field, text string) error {
+	if text == "" {
+		return missingField(f)
+	}
+	return fieldErrorf(f.Name, "%s; did you mean %q? The %ss are %s",
+		fields.UnknownChoice(f.Name, text), spelling.Nearest(text, f.Choices), f.Name, strings.Join(f.Choices, ", "))
+}
+
+func strayField(name, typeName string) error {
+	return fieldErrorf(name, "not a field of a %s event", typeName)
+}
+
+func strayTerms(whose string, t EventType) error {
+	return fieldErrorf(eventType.Name, "a %s event cannot carry a %s's terms", t, whose)
+}
+
+// inEntry makes a fault in one of a list of Records, if there is one, the list's own.
+func inEntry(list *field, i int, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fieldErrorf(list.Name, "entry %d: %v", i+1, err)
 }
 
 func tooLarge() error {
 	return &FieldError{Cause: fmt.Sprintf("the event is larger than the limit of %d KiB", MaxEventBytes>>10)}
 }
 
-func badAmount(f field, v float64) error { return fieldErrorf(f, "%s", amountFault(v)) }
+func badAmount(field string, v float64) error { return fieldErrorf(field, "%s", amountFault(v)) }
 
 func amountFault(v float64) string {
 	switch {

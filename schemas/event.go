@@ -1,5 +1,7 @@
 package schemas
 
+import "slices"
+
 // EventType names a kind of event. Events of one instant are taken in the
 // order of these names.
 type EventType string
@@ -13,6 +15,17 @@ const (
 	WorkerEvent   EventType = "worker"
 	WorkerLeft    EventType = "worker_left"
 )
+
+// Fields names the fields that an event of this type may have. For the zero
+// EventType it names them all.
+func (t EventType) Fields() []string {
+	all := slices.Clone(eventColumns)
+	if !slices.Contains(eventType.Choices, string(t)) {
+		return all
+	}
+	own := events.columnsOf(string(t))
+	return slices.DeleteFunc(all, func(name string) bool { return !slices.Contains(own, name) })
+}
 
 // Event is something that happened to a worker or a task.
 type Event struct {
@@ -57,6 +70,9 @@ type Task struct {
 	Category   string
 	Meta       []Pair[string]
 }
+
+// withoutTerms is what is given beside an error.
+func (e *Event) withoutTerms() Event { return Event{Type: e.Type, ID: e.ID, Time: e.Time} }
 
 // Place gives the place of a worker or task event, and the zero Place for others.
 func (e *Event) Place() Place {

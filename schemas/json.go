@@ -6,43 +6,42 @@ import (
 	"github.com/muster-dispatch/muster/schemas/internal/jsontext"
 )
 
-// jsonWriter writes the members that events and decisions are made of. Those
-// that can be absent write nothing when they are.
+// AppendJSON appends the event as one JSON object, without a newline.
+func (e *Event) AppendJSON(b []byte) []byte {
+	w := jsonWriter{jsontext.Writer{Buf: b}}
+	w.Open('{')
+	e.writeJSON(&w)
+	w.Close('}')
+	return w.Buf
+}
+
+// AppendJSON appends the decision as one JSON object, without a newline.
+func (d *Decision) AppendJSON(b []byte) []byte {
+	w := jsonWriter{jsontext.Writer{Buf: b}}
+	w.Open('{')
+	d.writeJSON(&w)
+	w.Close('}')
+	return w.Buf
+}
+
+// jsonWriter has a method for each kind of field.
 type jsonWriter struct{ jsontext.Writer }
 
-func (w *jsonWriter) text(key, v string) {
-	if v != "" {
-		w.Key(key)
-		w.String(v)
-	}
+func (w *jsonWriter) key(name string) *jsonWriter {
+	w.Key(name)
+	return w
 }
 
-func (w *jsonWriter) integer(key string, v int64) {
-	w.Key(key)
-	w.Int(v)
-}
+func (w *jsonWriter) text(v string)    { w.String(v) }
+func (w *jsonWriter) time(v Time)      { w.Buf = append(v.appendTo(append(w.Raw(), '"')), '"') }
+func (w *jsonWriter) number(v float64) { w.Float(v) }
+func (w *jsonWriter) money(v Money)    { w.Float(v.Float()) }
+func (w *jsonWriter) count(v int)      { w.Int(int64(v)) }
+func (w *jsonWriter) serial(v int64)   { w.Int(v) }
+func (w *jsonWriter) km(v float64)     { w.Buf = strconv.AppendFloat(w.Raw(), unsigned0(v), 'f', 6, 64) }
 
-func (w *jsonWriter) time(key string, t Time) {
-	w.Key(key)
-	w.Buf = append(t.appendTo(append(w.Raw(), '"')), '"')
-}
-
-func (w *jsonWriter) optTime(key string, t Opt[Time]) {
-	if t.Set {
-		w.time(key, t.Value)
-	}
-}
-
-func (w *jsonWriter) number(key string, v float64, set bool) {
-	if set {
-		w.Key(key)
-		w.Float(v)
-	}
-}
-
-// money writes all six decimals.
-func (w *jsonWriter) money(key string, m Money) {
-	w.Key(key)
+// sum writes all six decimals.
+func (w *jsonWriter) sum(m Money) {
 	b, size := w.Raw(), uint64(m)
 	if m < 0 {
 		b, size = append(b, '-'), -size
@@ -53,95 +52,37 @@ func (w *jsonWriter) money(key string, m Money) {
 	w.Buf[point] = '.' // over the 1 that kept the leading zeros
 }
 
-func (w *jsonWriter) place(lat field, p Place) {
-	w.number(lat.String(), p.Y, p.Space == Earth)
-	w.number((lat + 1).String(), p.X, p.Space == Earth)
-	w.number((lat + 2).String(), p.X, p.Space == Plane)
-	w.number((lat + 3).String(), p.Y, p.Space == Plane)
+func (w *jsonWriter) place(f *field, p Place) {
+	switch p.Space {
+	case Earth:
+		w.key(f.names[0]).number(p.Y)
+		w.key(f.names[1]).number(p.X)
+	case Plane:
+		w.key(f.names[2]).number(p.X)
+		w.key(f.names[3]).number(p.Y)
+	}
 }
 
-func (w *jsonWriter) list(key string, items []string) {
-	w.Key(key)
+func (w *jsonWriter) names(names []string) {
 	w.Open('[')
-	for _, item := range items {
-		w.String(item)
+	for _, name := range names {
+		w.text(name)
 	}
 	w.Close(']')
 }
 
-func (w *jsonWriter) optList(key string, items []string) {
-	if len(items) > 0 {
-		w.list(key, items)
-	}
-}
-
-func (w *jsonWriter) amounts(key string, pairs []Pair[Money]) {
-	if len(pairs) == 0 {
-		return
-	}
-	w.Key(key)
+func (w *jsonWriter) amounts(pairs []Pair[Money]) {
 	w.Open('{')
 	for _, p := range sorted(pairs) {
-		w.number(p.Key, p.Value.Float(), true)
+		w.key(p.Key).money(p.Value)
 	}
 	w.Close('}')
 }
 
-func (w *jsonWriter) meta(pairs []Pair[string]) {
-	if len(pairs) == 0 {
-		return
-	}
-	w.Key("meta")
+func (w *jsonWriter) texts(pairs []Pair[string]) {
 	w.Open('{')
 	for _, p := range sorted(pairs) {
-		w.Key(p.Key)
-		w.String(p.Value)
+		w.key(p.Key).text(p.Value)
 	}
 	w.Close('}')
-}
-
-// AppendJSON appends the event as one JSON object, without a newline.
-func (e *Event) AppendJSON(b []byte) []byte {
-	w := jsonWriter{jsontext.Writer{Buf: b}}
-	w.Open('{')
-	w.text("type", string(e.Type))
-	w.text("id", e.ID)
-	w.time("time", e.Time)
-	w.place(fLat, e.Place())
-	if e.Worker != nil {
-		w.worker(e.Worker)
-	} else if e.Task != nil {
-		w.task(e.Task)
-	}
-	w.text("worker", e.DeclinedBy)
-	w.Close('}')
-	return w.Buf
-}
-
-func (w *jsonWriter) worker(k *Worker) {
-	w.optList("skills", k.Skills)
-	w.amounts("fees", k.Fees)
-	w.number("cost_per_km", k.CostPerKm.Value.Float(), k.CostPerKm.Set)
-	w.number("speed_kmh", k.SpeedKmh.Value, k.SpeedKmh.Set)
-	w.number("radius_km", k.RadiusKm.Value, k.RadiusKm.Set)
-	w.number("travel_km", k.TravelKm.Value, k.TravelKm.Set)
-	w.optTime("leaves_at", k.LeavesAt)
-	w.optTime("finish_by", k.FinishBy)
-	w.place(fDestLat, k.Dest)
-	w.number("max_tasks", float64(k.MaxTasks.Value), k.MaxTasks.Set)
-	w.amounts("preferences", k.Preferences)
-	w.meta(k.Meta)
-}
-
-func (w *jsonWriter) task(t *Task) {
-	w.optList("skills", t.Skills)
-	w.number("budget", t.Budget.Value.Float(), t.Budget.Set)
-	w.optTime("expires_at", t.ExpiresAt)
-	w.optTime("start_after", t.StartAfter)
-	w.optTime("start_by", t.StartBy)
-	w.number("duration_s", t.DurationS.Value, t.DurationS.Set)
-	w.number("max_crew", float64(t.MaxCrew.Value), t.MaxCrew.Set)
-	w.optList("depends_on", t.DependsOn)
-	w.text("category", t.Category)
-	w.meta(t.Meta)
 }

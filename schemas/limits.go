@@ -1,11 +1,13 @@
 package schemas
 
+import "github.com/muster-dispatch/muster/internal/fields"
+
 // Limits on input. docs/events.md has the same table, and a test compares them.
 const (
 	MaxIDBytes       = 512 // also a skill, a category and a key of preferences
-	MaxSkills        = 512
-	MaxPrerequisites = 1024
-	MaxPreferences   = 20_000
+	MaxSkills        = fields.MaxSkills
+	MaxPrerequisites = fields.MaxPrerequisites
+	MaxPreferences   = fields.MaxPreferences
 	MaxMetaBytes     = 16 << 10 // keys and values together
 	MaxEventBytes    = 512 << 10
 	MaxRequestBytes  = 16 << 20
@@ -21,8 +23,7 @@ const (
 	// once it has passed MaxRequestBytes. Events compress 5 to 30 times.
 	MaxExpansion = 200
 
-	minSpeedKmh = 0.001
-	maxPlaneKm  = 1e7
+	maxPlaneKm = 1e7
 
 	maxAhead Time = 5 * 60 * 1000 // of a live event, from its arrival
 

@@ -3,9 +3,11 @@ package schemas
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/muster-dispatch/muster/internal/fields"
 	"github.com/muster-dispatch/muster/internal/terminal"
 	"github.com/muster-dispatch/muster/schemas/internal/jsontext"
 )
@@ -24,7 +26,7 @@ func TestTheManualAgrees(t *testing.T) {
 		fmt.Sprintf("a row of a file | %d KiB |", MaxEventBytes>>10),
 		fmt.Sprintf("unpacked | %d MiB |", MaxRequestBytes>>20),
 		fmt.Sprintf("counts | %s |", terminal.Count(int(MaxAmount))),
-		fmt.Sprintf("speed | %v km/h |", minSpeedKmh),
+		fmt.Sprintf("speed | %v km/h |", fields.MinSpeedKmh),
 		fmt.Sprintf("| ±%s km |", terminal.Count(int(maxPlaneKm))),
 		fmt.Sprintf("times | %d to %d |", minTime.UTC().Year(), maxTime.UTC().Year()),
 		fmt.Sprintf("arrival | %d minutes |", maxAhead/60_000),
@@ -32,11 +34,9 @@ func TestTheManualAgrees(t *testing.T) {
 		fmt.Sprintf("table | %s |", terminal.Count(MaxColumns)),
 		fmt.Sprintf("workbook | %d MiB |", MaxWorkbookTextBytes>>20),
 		fmt.Sprintf("past %d MiB | %d times |", MaxRequestBytes>>20, MaxExpansion),
-		fmt.Sprintf("`%x`", newAvroWriter(nil, &eventV1).Buf),
-		fmt.Sprintf("`%x`", newAvroWriter(nil, &decisionV1).Buf),
 	}
-	for _, field := range fieldNames {
-		want = append(want, "`"+field+"`")
+	for _, s := range slices.Concat(eventVersions, decisionVersions) {
+		want = append(want, fmt.Sprintf("`%x`", s.header))
 	}
 	for _, text := range want {
 		if !strings.Contains(string(page), text) {

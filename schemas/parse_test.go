@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -165,6 +166,25 @@ func TestParseTime(t *testing.T) {
 		if got, err := ParseTime(text); err != nil || got != want {
 			t.Errorf("%s: got %d, %v, want %d", text, got, err, want)
 		}
+	}
+}
+
+func TestShortDecimalsAgreeWithStrconv(t *testing.T) {
+	r, read := newRandom(6), 0
+	for range 100_000 {
+		text := make([]byte, r.IntN(18))
+		for i := range text {
+			text[i] = "01234567890123456789..-e"[r.IntN(24)]
+		}
+		if got, ok := shortDecimal(string(text)); ok {
+			if want, err := strconv.ParseFloat(string(text), 64); err != nil || got != want {
+				t.Fatalf("%s gave %v, want %v, %v", text, got, want, err)
+			}
+			read++
+		}
+	}
+	if read < 10_000 {
+		t.Errorf("only %d were read", read)
 	}
 }
 

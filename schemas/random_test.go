@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+
+	"github.com/muster-dispatch/muster/internal/fields"
 )
 
 // random makes valid events and decisions that use every field.
@@ -27,7 +29,7 @@ func (r random) names() []string {
 }
 
 func (r random) time() Time      { return minTime + Time(r.Int64N(int64(maxTime-minTime))) }
-func (r random) amount() float64 { return minSpeedKmh + r.Float64()*100 }
+func (r random) amount() float64 { return fields.MinSpeedKmh + r.Float64()*100 }
 func (r random) count() int      { return 1 + r.IntN(100) }
 func (r random) money() Money    { return Money(r.Int64N(MaxAmount*1e6+1) >> r.IntN(50)) }
 
@@ -50,7 +52,7 @@ func pairsFor[V any](keys []string, value func() V) (pairs []Pair[V]) {
 }
 
 func (r random) event() Event {
-	types := append([]EventType{WorkerEvent, WorkerEvent, TaskEvent, TaskEvent}, eventTypes[:]...)
+	types := []EventType{WorkerEvent, WorkerEvent, TaskEvent, TaskEvent, TaskEvent, TaskCancelled, TaskCompleted, TaskDeclined, WorkerEvent, WorkerLeft}
 	e := Event{Type: types[r.IntN(len(types))], ID: r.name() + "!", Time: r.time()}
 	space, skills := Earth+Space(r.IntN(2)), r.names()
 	switch e.Type {
@@ -78,7 +80,7 @@ func (r random) event() Event {
 
 func (r random) decision() Decision {
 	d := Decision{
-		Type: decisionTypes[r.IntN(len(decisionTypes))], ID: r.name(), Round: r.Int64(), Seq: r.count(), Time: r.time(),
+		Type: []DecisionType{Revoked, Assigned, Planned, Expired}[r.IntN(4)], ID: r.name(), Round: r.Int64(), Seq: r.count(), Time: r.time(),
 		Meta: pairsFor(r.names(), r.name),
 	}
 	space := Earth + Space(r.IntN(2))
@@ -89,12 +91,14 @@ func (r random) decision() Decision {
 	case Assigned:
 		d.Start, d.End, d.Utility = r.time(), r.time(), 7*r.money()-r.money()
 		for range 1 + r.IntN(3) {
-			d.Crew = append(d.Crew, Member{r.name(), r.names(), r.money().Float(), r.money(), r.time(), pairsFor(r.names(), r.name)})
+			d.Crew = append(d.Crew, Member{
+				Worker: r.name(), Skills: r.names(), Km: r.money().Float(), Pay: r.money(), ArrivesAt: r.time(), Meta: pairsFor(r.names(), r.name),
+			})
 		}
 	case Planned:
 		d.Worker = r.name()
 		for range r.IntN(3) {
-			d.Stops = append(d.Stops, Stop{r.name(), r.time(), r.place(space)})
+			d.Stops = append(d.Stops, Stop{Task: r.name(), Start: r.time(), Place: r.place(space)})
 		}
 	default:
 		d.Reason, d.Detail, d.Workers = ReasonDeclined, maybe(r, r.name()).Value, r.names()

@@ -9,7 +9,7 @@ import (
 
 func TestRejection(t *testing.T) {
 	const version1 = `{"version":1,"reason":"budget: -1 is negative","field":"budget","type":"task","id":"t","partition":3,"offset":41,"value":"/wA="}`
-	want := Reject(3, 41, []byte{0xff, 0}, &Event{Type: TaskEvent, ID: "t"}, badAmount(fBudget, -1))
+	want := Reject(3, 41, []byte{0xff, 0}, &Event{Type: TaskEvent, ID: "t"}, badAmount("budget", -1))
 	if got := string(want.AppendJSON(nil)); got != version1 {
 		t.Errorf("wrote %s", got)
 	}

@@ -1,14 +1,19 @@
 // Package fields is the table of the fields that events and decisions have.
 //
-// Package schemas parses, checks and encodes by it. Files and imports take their column
-// names from it, and `make docs` writes the OpenAPI schemas and the manual's tables from it.
+// From it `make docs` writes the codecs and checks of package schemas, the OpenAPI schemas
+// and the manual's tables. Files and imports take their column names from it.
 // docs/architecture.md says how to add a row.
 package fields
 
 import (
 	"slices"
 	"strings"
+
+	"github.com/muster-dispatch/muster/internal/words"
 )
+
+// MaxColumns bounds the names of one table, so that a byte can count them.
+const MaxColumns = 255
 
 // Table describes every type of one thing: events, or decisions.
 type Table struct {
@@ -20,14 +25,14 @@ type Table struct {
 // Type is one type of event or decision.
 type Type struct {
 	Name  string
-	Terms string // the Go field that points to a struct with the type's own fields, if there is one
+	Terms string // the struct with the type's own fields, if there is one, and the Go field that points to it
 }
 
 // Field is one row of a table. Types that give a name different meanings have a row each, of one Kind.
 type Field struct {
 	Name string
 	Kind Kind
-	Go   string // the Go field that holds it, in the type's Terms or else in the record itself
+	Go   string // the Go field that holds it, in the type's Terms if it has them and Of is not empty
 	Of   string // the types that have it, with spaces between; empty for all
 
 	Required    bool
@@ -44,7 +49,7 @@ type Field struct {
 // Kind says how a field is spelt, checked and held.
 type Kind uint8
 
-// The kinds, and the Go types that hold them. A number or a time that may be absent is held in a schemas.Opt.
+// The kinds, and the Go types that hold them. A number or a time that is not required is held in a schemas.Opt.
 const (
 	Text       Kind = iota + 1 // string
 	Choice                     // string: one of Choices, and an enum in Avro
@@ -122,6 +127,9 @@ func (t *Table) Places(typeName string) []Field {
 	return slices.DeleteFunc(t.Of(typeName), func(f Field) bool { return f.Kind != Place })
 }
 
+// UnknownChoice is how the message begins that refuses a value of a Choice.
+func UnknownChoice(field, value string) string { return "unknown " + field + " " + words.Quote(value) }
+
 func namesOf(types []Type) []string {
 	var names []string
 	for _, t := range types {
@@ -143,6 +151,9 @@ var eventKinds = func() map[string]Kind {
 
 // KindOf gives the kind of an event's field or column, or 0 if there is none of that name.
 func KindOf(name string) Kind { return eventKinds[name] }
+
+// IsList reports whether a value of this kind is a list or a map.
+func (k Kind) IsList() bool { return k == Names || k == Amounts || k == Texts || k == Records }
 
 // IsNumeric reports whether a value of this kind is one number.
 func (k Kind) IsNumeric() bool {

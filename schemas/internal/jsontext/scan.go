@@ -112,6 +112,8 @@ func (s *scanner) value() Value {
 	switch {
 	case c == '"':
 		return Value{String, s.string()}
+	case c-'0' <= 9:
+		s.number()
 	case c == '{':
 		kind = Object
 		s.members(nil)
