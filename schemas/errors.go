@@ -36,10 +36,13 @@ func missingField(f *field) error {
 }
 
 func unknownField(name string, known []string) error {
-	nearest := spelling.Nearest(name, known)
+	nearest, isNear := spelling.Near(name, known)
 	// A deadline called "before" is nearer in letters to start_after, its opposite.
 	if by := strings.Replace(name, "before", "by", 1); slices.Contains(known, by) {
-		nearest = by
+		nearest, isNear = by, true
+	}
+	if !isNear {
+		return fieldErrorf(name, "unknown field, and not much like the nearest, %q; text of your own goes in meta", spelling.Nearest(name, known))
 	}
 	return fieldErrorf(name, "unknown field; did you mean %q?", nearest)
 }
@@ -48,8 +51,11 @@ func unknownChoice(f *field, text string) error {
 	if text == "" {
 		return missingField(f)
 	}
-	return fieldErrorf(f.Name, "%s; did you mean %q? The %ss are %s",
-		fields.UnknownChoice(f.Name, text), spelling.Nearest(text, f.Choices), f.Name, strings.Join(f.Choices, ", "))
+	hint := "."
+	if nearest, isNear := spelling.Near(text, f.Choices); isNear {
+		hint = fmt.Sprintf("; did you mean %q?", nearest)
+	}
+	return fieldErrorf(f.Name, "%s%s The %ss are %s", fields.UnknownChoice(f.Name, text), hint, f.Name, strings.Join(f.Choices, ", "))
 }
 
 func strayField(name, typeName string) error {

@@ -169,7 +169,7 @@ func (r *textRecord) failf(format string, args ...any) {
 }
 
 func (r *textRecord) event() (Event, error) {
-	e := Event{Time: r.parser.Now.Value}
+	var e Event
 	if r.has(eventType) {
 		e.Type = EventType(r.choice(r.take(eventType)))
 	} else {
@@ -181,6 +181,9 @@ func (r *textRecord) event() (Event, error) {
 	}
 	if r.err != nil {
 		return e.withoutTerms(), r.err
+	}
+	if !r.has(eventTime) {
+		e.Time = r.parser.Now.Value
 	}
 	return e, e.Validate()
 }

@@ -35,6 +35,8 @@ var mistakes = [][2]string{
 	{aTask + `,"lat":1,"lon":2}`, "x: plane and earth are mixed"},
 	{aWorker + `,"dest_lat":1,"dest_lon":2}`, "dest_lat: plane and earth are mixed"},
 	{aTask + `,"start_before":5}`, `start_before: unknown field; did you mean "start_by"?`},
+	{aWorker + `,"remarks":5}`, `remarks: unknown field, and not much like the nearest`},
+	{`{"type":"invoice","id":"w","time":0}`, `type: unknown type "invoice". The types are task,`},
 	{aWorker + `,"radius":5}`, `radius: unknown field; did you mean "radius_km"?`},
 	{aWorker + `,"speed":5}`, `speed: unknown field; did you mean "speed_kmh"?`},
 	{aTask + `,"latitude":5}`, `latitude: unknown field; did you mean "lat"?`},

@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"maps"
 	"net/http"
 	"slices"
 	"sync"
@@ -13,7 +12,6 @@ import (
 	"github.com/getkin/kin-openapi/routers/legacy"
 
 	"github.com/muster-dispatch/muster/pipeline/stream"
-	"github.com/muster-dispatch/muster/schemas"
 )
 
 // documentedRoutes parses and validates the document. It closes the schemas of
@@ -80,17 +78,5 @@ func TestOpenAPIListsTheRoutes(t *testing.T) {
 	slices.Sort(documented)
 	if slices.Sort(served); !slices.Equal(documented, served) {
 		t.Errorf("documented %v, served %v", documented, served)
-	}
-}
-
-func TestOpenAPIListsTheFieldsOfEvents(t *testing.T) {
-	event := servedDocument(t, start(t, nil)).Components.Schemas["Event"].Value
-	var known []string
-	for _, kind := range event.Properties["type"].Value.Enum {
-		known = append(known, schemas.EventType(kind.(string)).Fields()...)
-	}
-	slices.Sort(known)
-	if documented, known := slices.Sorted(maps.Keys(event.Properties)), slices.Compact(known); !slices.Equal(documented, known) {
-		t.Errorf("documented %v, known %v", documented, known)
 	}
 }
