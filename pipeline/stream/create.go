@@ -106,13 +106,18 @@ func (k *Kafka) createWithFewer(ctx context.Context, topic createtopics.RequestT
 }
 
 // offer makes one request, and gives the cause for each topic that the cluster refuses.
-func (k *Kafka) offer(ctx context.Context, topics []createtopics.RequestTopic, trial bool) (map[string]error, error) {
+func (k *Kafka) offer(ctx context.Context, topics []createtopics.RequestTopic, trial bool) (refused map[string]error, err error) {
 	request := &createtopics.Request{Topics: topics, TimeoutMs: int32(adminTimeout.Milliseconds()), ValidateOnly: trial}
-	response, err := send[*createtopics.Response](ctx, k, request, adminTimeout)
+	var response *createtopics.Response
+	if trial {
+		response, err = sendUnseen[*createtopics.Response](ctx, k, anyBroker, request)
+	} else {
+		response, err = send[*createtopics.Response](ctx, k, request, adminTimeout)
+	}
 	if err != nil {
 		return nil, err
 	}
-	refused := map[string]error{}
+	refused = map[string]error{}
 	for _, topic := range response.Topics {
 		if code := kafka.Error(topic.ErrorCode); code != 0 && code != kafka.TopicAlreadyExists {
 			refused[topic.Name] = brokerError{code, topic.ErrorMessage}

@@ -2,16 +2,13 @@ package stream
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/segmentio/kafka-go"
-	"github.com/segmentio/kafka-go/protocol"
 	"github.com/segmentio/kafka-go/protocol/describeconfigs"
 	"github.com/segmentio/kafka-go/protocol/metadata"
 )
@@ -151,11 +148,11 @@ func (k *Kafka) topicSettings(ctx context.Context, topics []Topic) (map[string]m
 
 // lookUp asks a broker about the topics now, with this user's rights on each.
 func (k *Kafka) lookUp(ctx context.Context, broker int32, topics []Topic) (map[string]metadata.ResponseTopic, error) {
-	request := &describeRequest{broker: broker, Request: &metadata.Request{TopicNames: []string{}, IncludeTopicAuthorizedOperations: true}}
+	request := &metadata.Request{TopicNames: []string{}, IncludeTopicAuthorizedOperations: true}
 	for _, topic := range topics {
 		request.TopicNames = append(request.TopicNames, topic.Name)
 	}
-	response, err := send[describeResponse](ctx, k, request, requestTimeout)
+	response, err := sendUnseen[*metadata.Response](ctx, k, broker, request)
 	if err != nil {
 		return nil, err
 	}
@@ -165,35 +162,4 @@ func (k *Kafka) lookUp(ctx context.Context, broker int32, topics []Topic) (map[s
 		listed[topic.Name] = topic
 	}
 	return listed, nil
-}
-
-// describeRequest is a metadata request that reaches a broker. The transport answers a plain one from its own copy.
-type describeRequest struct {
-	*metadata.Request
-	broker  int32
-	version int16
-}
-
-// describeResponse is a type of its own, since the transport takes a plain answer for that to a plain request.
-type describeResponse struct{ *metadata.Response }
-
-// Broker implements protocol.BrokerMessage.
-func (r *describeRequest) Broker(protocol.Cluster) (protocol.Broker, error) {
-	return protocol.Broker{ID: r.broker}, nil
-}
-
-// Required implements protocol.RawExchanger.
-func (r *describeRequest) Required(versions map[protocol.ApiKey]int16) bool {
-	r.version = versions[protocol.Metadata]
-	return true
-}
-
-// RawExchange implements protocol.RawExchanger.
-func (r *describeRequest) RawExchange(conn io.ReadWriter) (protocol.Message, error) {
-	if r.version < 4 { // before which a question about a topic could create it
-		return nil, errors.Join(errors.New("the broker is older than Kafka 2.3"), kafka.UnsupportedVersion)
-	}
-	answer, err := protocol.RoundTrip(conn, r.version, 0, "muster", r.Request)
-	response, _ := answer.(*metadata.Response)
-	return describeResponse{response}, err
 }

@@ -20,7 +20,7 @@ func TestTLSAndSASLOnApacheKafka(t *testing.T) {
 	dir := t.TempDir()
 	files, err := daemon.NewCertificates(dir)
 	must(t, err)
-	mutual, login, bare := daemon.FreeAddr(), daemon.FreeAddr(), daemon.FreeAddr()
+	mutual, login, bare, bearer := daemon.FreeAddr(), daemon.FreeAddr(), daemon.FreeAddr(), daemon.FreeAddr()
 	const scramModule = "org.apache.kafka.common.security.scram.ScramLoginModule required;"
 	const plainModule = `org.apache.kafka.common.security.plain.PlainLoginModule required user_me="` + secret + `";`
 	broker, err := daemon.StartKafka(t.Context(), dir, daemon.KafkaOptions{
@@ -28,6 +28,7 @@ func TestTLSAndSASLOnApacheKafka(t *testing.T) {
 			{Name: "MUTUAL", Protocol: "SSL", Addr: mutual},
 			{Name: "LOGIN", Protocol: "SASL_SSL", Addr: login},
 			{Name: "BARE", Protocol: "SASL_PLAINTEXT", Addr: bare},
+			{Name: "BEARER", Protocol: "SASL_PLAINTEXT", Addr: bearer},
 		},
 		Properties: map[string]string{
 			"authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
@@ -41,6 +42,10 @@ func TestTLSAndSASLOnApacheKafka(t *testing.T) {
 			"listener.name.login.scram-sha-512.sasl.jaas.config": scramModule,
 			"listener.name.bare.sasl.enabled.mechanisms":         "SCRAM-SHA-256",
 			"listener.name.bare.scram-sha-256.sasl.jaas.config":  scramModule,
+
+			"listener.name.bearer.sasl.enabled.mechanisms":               "OAUTHBEARER",
+			"listener.name.bearer.oauthbearer.sasl.jaas.config":          `org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule required unsecuredLoginStringClaim_sub="broker";`,
+			"listener.name.bearer.oauthbearer.connections.max.reauth.ms": "3600000",
 		},
 		Format: []string{
 			"--add-scram", "SCRAM-SHA-256=[name=me,password=" + secret + "]",
@@ -90,6 +95,8 @@ func TestTLSAndSASLOnApacheKafka(t *testing.T) {
 			}
 		})
 	}
+
+	t.Run("oauthbearer", func(t *testing.T) { testOAuth(t, bearer) })
 
 	expectRefusal(t, config(login, trusting, "plain", secret+"!"), "Authentication failed")
 	expectRefusal(t, config(login, trusting, "scram-sha-512", secret+"!"), "Authentication failed")
