@@ -21,8 +21,9 @@ const (
 	assigned // it has a crew, and its start is still to come
 	started  // its planned start has passed
 
-	// These two exist only for an event that is being applied.
-	recalled       // an earlier event of this round called off its assignment; the round will revoke it
+	// These three exist only for an event that is being applied.
+	recalled       // an earlier event of this round called off its assignment; the round will revoke it, and make it pending
+	withdrawn      // an earlier event of this round cancelled it; the round will revoke it, and let it go
 	completedSince // it was reported complete, but as of a time later than the event's
 
 	phases
@@ -74,7 +75,7 @@ var life = lifeTable{
 	},
 	assigned: {
 		onTask:                {refusal: "the task is assigned, so its terms can no longer change"},
-		onCancel:              {to: cancelled, effect: (*Market).recall},
+		onCancel:              {to: withdrawn, effect: (*Market).recall},
 		onComplete:            {to: completed, effect: (*Market).complete},
 		onMemberDecline:       {to: recalled, effect: (*Market).recallDeclined},
 		onOtherDecline:        {to: assigned, effect: (*Market).noteDecline},
@@ -83,18 +84,25 @@ var life = lifeTable{
 	},
 	started: {
 		onTask:          {refusal: "the task has started, so its terms can no longer change"},
-		onCancel:        {to: cancelled, effect: (*Market).recall},
+		onCancel:        {to: withdrawn, effect: (*Market).recall},
 		onComplete:      {to: completed, effect: (*Market).complete},
 		onMemberDecline: {to: recalled, effect: (*Market).recallDeclined},
 		onOtherDecline:  {to: started, effect: (*Market).noteDecline},
 	},
 	recalled: {
 		onTask:                {to: recalled, effect: (*Market).keepTerms},
-		onCancel:              {to: cancelled, effect: (*Market).recall},
+		onCancel:              {to: withdrawn, effect: (*Market).recall},
 		onComplete:            {to: completed, effect: (*Market).completeAfterAll},
 		onMemberDecline:       {to: recalled, effect: (*Market).noteDecline},
 		onOtherDecline:        {to: recalled, effect: (*Market).noteDecline},
 		onPrerequisiteRevoked: {to: recalled, effect: (*Market).backdate},
+	},
+	withdrawn: {
+		onTask:                {refusal: whyCancelled},
+		onComplete:            {to: withdrawn, effect: (*Market).completeWithdrawn},
+		onMemberDecline:       {refusal: whyCancelled},
+		onOtherDecline:        {refusal: whyCancelled},
+		onPrerequisiteRevoked: {to: withdrawn, effect: (*Market).backdate},
 	},
 	ended: {
 		onTask:          {refusal: whyEnded},
@@ -111,16 +119,15 @@ var life = lifeTable{
 	},
 	completedSince: {
 		onTask:          {refusal: whyCompleted},
-		onCancel:        {to: cancelled, effect: (*Market).recall},
+		onCancel:        {to: withdrawn, effect: (*Market).recall},
 		onMemberDecline: {refusal: whyCompleted},
 		onOtherDecline:  {refusal: whyCompleted},
 	},
 	cancelled: {
-		onTask:                {refusal: whyCancelled, effect: (*Market).noteOvertaken},
-		onComplete:            {refusal: whyCancelled},
-		onMemberDecline:       {refusal: whyCancelled},
-		onOtherDecline:        {refusal: whyCancelled},
-		onPrerequisiteRevoked: {to: cancelled, effect: (*Market).backdate},
+		onTask:          {refusal: whyCancelled, effect: (*Market).noteOvertaken},
+		onComplete:      {refusal: whyCancelled},
+		onMemberDecline: {refusal: whyCancelled},
+		onOtherDecline:  {refusal: whyCancelled},
 	},
 	expired: {
 		onTask:         {to: pending, effect: (*Market).open},

@@ -11,7 +11,7 @@ import (
 // revocation is an assignment that an event has called off. It is revoked at the round's time, not the
 // event's: until the round tells them, the crew carry on. Only the whole market has any, and only within Begin.
 type revocation struct {
-	phase  phase // recalled, if the task will be pending again, or cancelled
+	phase  phase // recalled or withdrawn
 	reason schemas.Reason
 	at     model.Time
 	resent *Arrival // terms sent since, which hold once the task is pending again
@@ -62,6 +62,14 @@ func (m *Market) completeAfterAll(e taskEvent, to phase) {
 	m.complete(e, to)
 }
 
+// completeWithdrawn handles a task that its crew, who had not yet been told, did in spite of its cancellation.
+// It is still revoked, but they set off from there.
+func (m *Market) completeWithdrawn(e taskEvent, _ phase) {
+	if e.task.phase != completed {
+		m.complete(e, completed)
+	}
+}
+
 // revokeRecalled revokes the assignments that this round's events have called off, and those that depend on them.
 func (m *Market) revokeRecalled() {
 	m.toRevoke = slices.DeleteFunc(m.toRevoke, func(t *task) bool { return m.revocations[t] == nil }) // completed after all
@@ -82,14 +90,14 @@ func (m *Market) revoke(t *task) {
 	o, r := m.opening, m.revocations[t]
 	delete(m.revocations, t)
 	if t.rules1.cancelled && m.settings.Rules.Before(model.Rules2) {
-		r.phase, r.reason = cancelled, schemas.ReasonCancelled
+		r.phase, r.reason = withdrawn, schemas.ReasonCancelled
 	}
 	o.Revoked = append(o.Revoked, schemas.Decision{
 		Type: schemas.Revoked, Task: t.ID, Place: t.Place, Category: t.Category, Meta: t.Meta, Reason: r.reason, Workers: t.Crew,
 	})
 	o.Counts.RevokedUtility += t.utility
 	o.Replanned = append(o.Replanned, m.release(t)...)
-	if r.phase == cancelled {
+	if r.phase == withdrawn {
 		m.abandon(t, cancelled)
 		return
 	}

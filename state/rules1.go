@@ -33,7 +33,7 @@ func (m *Market) takeTaskEventUnderRules1(a *Arrival) {
 		m.abandon(t, cancelled)
 	case e.trigger == onCancel:
 		if t.rules1.cancelled = true; underWay {
-			m.recall(e, cancelled)
+			m.recall(e, withdrawn)
 		}
 	case e.trigger == onComplete:
 		if underWay {
