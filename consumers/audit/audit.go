@@ -27,7 +27,7 @@ import (
 // Options chooses the further checks.
 type Options struct {
 	// Recompute solves each round of the span again, rebuilds each checkpoint, and compares bytes.
-	// It needs the version of muster that made the record.
+	// Rounds under earlier rules are the exception: see Report.NotRecomputed.
 	Recompute bool
 	// Head, unless zero, is a hash kept elsewhere. Some round of the record must have it, or the one just before.
 	Head ledger.Hash
@@ -43,6 +43,12 @@ type Report struct {
 	Recomputed        int64 // the last so many rounds
 	Head              ledger.Hash
 	KeptHeadAt        schemas.Opt[int64] // the round that has Options.Head
+
+	// UnderEarlierRules counts the first rounds, which were held, and so were checked, under earlier rules than today's.
+	UnderEarlierRules int64
+	// NotRecomputed counts those of them that Options.Recompute covered. Their checkpoints were rebuilt, but their
+	// choice of crews and their reasons for expiry are taken on trust. In SameCrews of them, today's solvers assign the same.
+	NotRecomputed, SameCrews int64
 
 	// Unanchored means that the record begins from a saved state which the ledger does not name, so that state is taken on trust.
 	Unanchored bool
@@ -123,6 +129,9 @@ func (a *auditor) count(r *history.Round) {
 	}
 	p.Last, p.To, p.Head = r.Open.Round, r.Open.Time, ledger.HashOf(r.EncodedClose)
 	p.Events, p.Decisions = p.Events+int64(len(r.Arrivals)), p.Decisions+int64(len(r.Close.Decisions))
+	if r.Open.Settings.Rules.Before(model.NewestRules) {
+		p.UnderEarlierRules++
+	}
 	if a.noteHead(); a.Progress != nil {
 		a.Progress()
 	}
@@ -135,7 +144,6 @@ func (a *auditor) noteHead() {
 }
 
 // checkCheckpoint shows that a checkpoint which the ledger names is the true state, so that a later audit may begin from it.
-// The bytes of a state may differ between versions, as those of a solution may.
 func (a *auditor) checkCheckpoint(o *ledger.Open) error {
 	if o.Checkpoint == (ledger.Hash{}) {
 		return nil
@@ -166,9 +174,10 @@ func (a *auditor) round(ctx context.Context, r *history.Round) (err error) {
 	if err != nil {
 		return err
 	}
-	err = errors.Join(rules.Check(a.whole.Problem(), r.Close.Decisions), a.checkEndings(r.Close.Decisions, &opening), checkStamps(r))
+	err = errors.Join(rules.Check(a.whole.Problem(), r.Close.Decisions), checkRevoked(r.Close.Decisions, &opening),
+		checkExpired(a.whole, r.Close.Decisions), checkTerms(a.whole, r.Close), checkStamps(r))
 	if err == nil {
-		err = a.apply(r, &opening)
+		err = a.finish(r, &opening)
 	}
 	if err == nil && a.topic != nil {
 		err = a.topic.match(ctx, r.Close.Decisions)
@@ -179,45 +188,19 @@ func (a *auditor) round(ctx context.Context, r *history.Round) (err error) {
 	return nil
 }
 
-// checkEndings covers rules 5 and 7: only events revoke, and nothing expires before its time.
-func (a *auditor) checkEndings(decisions []schemas.Decision, opening *state.Opening) error {
-	mayExpire := map[string]bool{}
-	for _, t := range slices.Concat(append(a.whole.Cycles(), a.whole.Due())...) {
-		mayExpire[t.ID] = true
-	}
-	revoked := opening.Revoked
-	for i := range decisions {
-		switch d := &decisions[i]; {
-		case d.Type == schemas.Expired && !mayExpire[d.Task]:
-			return fmt.Errorf("task %q is expired before its time", d.Task)
-		case d.Type != schemas.Revoked:
-		case len(revoked) == 0 || revoked[0].Task != d.Task || revoked[0].Reason != d.Reason:
-			return fmt.Errorf("task %q is revoked with no event that calls for it", d.Task)
-		default:
-			revoked = revoked[1:]
-		}
-	}
-	if len(revoked) > 0 {
-		return fmt.Errorf("task %q should be revoked, and is not", revoked[0].Task)
-	}
-	return nil
-}
-
-func checkStamps(r *history.Round) error {
-	stamped := slices.Clone(r.Close.Decisions)
-	round.Stamp(stamped, r.Open.Round, r.Open.Time)
-	for i := range stamped {
-		if d, want := &r.Close.Decisions[i], &stamped[i]; d.ID != want.ID || d.Round != want.Round || d.Seq != want.Seq || d.Time != want.Time {
-			return fmt.Errorf("decision %d has the wrong id, number or time", i)
-		}
-	}
-	return nil
-}
-
-func (a *auditor) apply(r *history.Round, opening *state.Opening) error {
-	if a.shards == nil {
+// finish ends the round on the market: by solving it again if that is asked for and can be done, or else as it was logged.
+func (a *auditor) finish(r *history.Round, opening *state.Opening) error {
+	switch {
+	case a.shards == nil:
 		return a.whole.Apply(&r.Close.Outcome)
+	case r.Open.Settings.Rules.Before(model.NewestRules):
+		return a.compareEarlier(r, opening)
+	default:
+		return a.recompute(r, opening)
 	}
+}
+
+func (a *auditor) recompute(r *history.Round, opening *state.Opening) error {
 	result, err := round.Close(a.whole, opening, a.shards.Propose(&r.Open.Settings, opening))
 	if err != nil {
 		return err
@@ -228,6 +211,20 @@ func (a *auditor) apply(r *history.Round, opening *state.Opening) error {
 	}
 	a.report.Recomputed++
 	return a.shards.Apply(&result.Outcome)
+}
+
+// compareEarlier takes a round that was held under earlier rules. The solvers and the explanations
+// of that time are gone, so a round that today's solvers decide otherwise is counted, and is no finding.
+func (a *auditor) compareEarlier(r *history.Round, opening *state.Opening) error {
+	again := round.Settle(a.whole, a.shards.Propose(&r.Open.Settings, opening))
+	if a.report.NotRecomputed++; slices.EqualFunc(assignedAmong(again), assignedAmong(r.Close.Decisions), sameButForStamps) {
+		a.report.SameCrews++
+	}
+	return errors.Join(a.whole.Apply(&r.Close.Outcome), a.shards.Apply(&r.Close.Outcome))
+}
+
+func assignedAmong(decisions []schemas.Decision) []schemas.Decision {
+	return slices.DeleteFunc(slices.Clone(decisions), func(d schemas.Decision) bool { return d.Type != schemas.Assigned })
 }
 
 func utility(decisions []schemas.Decision) float64 {

@@ -12,6 +12,8 @@ import (
 
 	"github.com/linkedin/goavro/v2"
 
+	"github.com/muster-dispatch/muster/algorithms/grid"
+	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/consumers/audit"
 	"github.com/muster-dispatch/muster/consumers/record"
 	"github.com/muster-dispatch/muster/internal/testkit"
@@ -21,6 +23,7 @@ import (
 	"github.com/muster-dispatch/muster/pipeline/round"
 	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/schemas"
+	"github.com/muster-dispatch/muster/state"
 )
 
 func must[T any](value T, err error) func(testing.TB) T { return testrecord.Must(value, err) }
@@ -143,6 +146,7 @@ func TestAWellChainedLieFails(t *testing.T) {
 	for name, lie := range map[string]func(*history.Round, *schemas.Decision){
 		"overpaid":      func(_ *history.Round, d *schemas.Decision) { d.Crew[0].Pay++ },
 		"started early": func(r *history.Round, d *schemas.Decision) { d.Start = r.Open.Time - 1 },
+		"false terms":   func(r *history.Round, _ *schemas.Decision) { r.Close.Terms[0].StartBy-- },
 		"false revocation": func(_ *history.Round, d *schemas.Decision) {
 			*d = schemas.Decision{Type: schemas.Revoked, Task: d.Task, Reason: schemas.ReasonDeclined}
 		},
@@ -183,4 +187,13 @@ func TestAFalseCheckpointFailsWhenRecomputed(t *testing.T) {
 	}
 	_, err := audit.Record(t.Context(), must(record.FromKafka(t.Context(), &forged, record.Span{}))(t), audit.Options{Recompute: true})
 	failsAt(t, "a false checkpoint", 2, err)
+}
+
+func TestTheRulesNeverGoBack(t *testing.T) {
+	whole, o := state.New(grid.Grid{Shards: 1, CellKm: 5}, state.Whole), ledger.Open{Round: 1, Time: 1, Settings: model.DefaultSettings()}
+	must(history.Begin(whole, &o, nil))(t)
+	o.Round, o.Time, o.Settings.Rules = 2, 2, model.Rules1
+	if _, err := history.Begin(whole, &o, nil); err == nil || !strings.Contains(err.Error(), "goes back from rules 2 to rules 1") {
+		t.Error(err)
+	}
 }

@@ -3,6 +3,7 @@ package audit_test
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/redis/go-redis/v9"
 
+	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/consumers/audit"
 	"github.com/muster-dispatch/muster/consumers/record"
 	"github.com/muster-dispatch/muster/internal/testrecord"
@@ -45,17 +47,23 @@ func TestStoredFormatsOpen(t *testing.T) {
 			t.Parallel()
 			head := must(ledger.ParseHash(strings.TrimSpace(string(must(os.ReadFile(filepath.Join(dir, "head.txt")))(t)))))(t)
 			for name, fromGenesis := range map[string]bool{"genesis.avro": true, "checkpoint.avro": false} {
-				report := must(auditFile(t, must(os.ReadFile(filepath.Join(dir, name)))(t), audit.Options{Head: head}))(t)
+				report := must(auditFile(t, must(os.ReadFile(filepath.Join(dir, name)))(t), audit.Options{Head: head, Recompute: recomputable(dir)}))(t)
 				if (report.First == 1) != fromGenesis || report.Unanchored || report.Decisions == 0 {
 					t.Errorf("%s: %+v", name, report)
+				}
+				if rounds := report.Last - report.First + 1; filepath.Base(dir) == "v1" && (report.UnderEarlierRules != rounds || report.NotRecomputed != rounds || report.Recomputed > 0) {
+					t.Errorf("%s is all under rules 1: %+v", name, report)
 				}
 			}
 			m := restore(t, dir)
 			readEveryTopic(t, m, head)
-			carryOn(t, m, head)
+			carryOn(t, m, audit.Options{Head: head, Recompute: recomputable(dir)})
 		})
 	}
 }
+
+// recomputable is false of a stored sample under the newest rules, since the solvers may have changed since it was made.
+func recomputable(dir string) bool { return filepath.Base(dir) != fmt.Sprint("v", model.NewestRules) }
 
 func readSample[T any](t *testing.T, dir, name string) (values []T) {
 	t.Helper()
@@ -113,7 +121,7 @@ func readEveryTopic(t *testing.T, m *testrecord.Market, head ledger.Hash) {
 }
 
 // carryOn has the reconciler close the open round from the stored proposals, and the matchers start from Redis.
-func carryOn(t *testing.T, m *testrecord.Market, head ledger.Hash) {
+func carryOn(t *testing.T, m *testrecord.Market, o audit.Options) {
 	t.Helper()
 	var logs sharedText
 	m.Telemetry = must(telemetry.New(t.Context(), telemetry.Options{Market: m.Name, Logs: &logs}))(t)
@@ -122,7 +130,10 @@ func carryOn(t *testing.T, m *testrecord.Market, head ledger.Hash) {
 	if text := logs.String(); strings.Count(text, "from=redis") < m.Layout.Shards || strings.Contains(text, "from=checkpoint") || strings.Contains(text, "checkpoint=0") {
 		t.Errorf("the stages did not start from what was stored:\n%s", text)
 	}
-	report := must(audit.Market(t.Context(), m.Market, record.Span{}, audit.Options{Head: head}))(t)
+	report := must(audit.Market(t.Context(), m.Market, record.Span{}, o))(t)
+	if o.Recompute && report.Recomputed == 0 {
+		t.Errorf("no new round was held under the newest rules: %+v", report)
+	}
 	whole := must(m.Load(t.Context(), must(m.LatestCheckpoint(t.Context()))(t), state.Whole))(t)
 	if pending, _ := whole.Problem().Counts(); pending > 0 || report.Decisions <= int64(before) || report.Unpublished > 0 {
 		t.Errorf("after %d decisions: %d tasks pending, %+v", before, pending, report)

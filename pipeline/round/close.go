@@ -36,19 +36,17 @@ type Conflict struct {
 // proposals, checks them, expires what is due, and applies it all to the market.
 // After an error the market is of no further use.
 func Close(market *state.Market, opening *state.Opening, proposals []Proposal) (*Result, error) {
-	board := market.Problem()
-	algorithm, err := algorithms.Find(board.Settings.Algorithm)
+	c, err := newClosing(market)
 	if err != nil {
 		return nil, err
 	}
-	c := closing{market: market, board: board, algorithm: algorithm, Result: new(Result)}
 	settled := c.settle(proposals)
 	c.Decisions = slices.Concat(opening.Revoked, settled)
 	for i := range settled {
 		if d := &settled[i]; d.Type == schemas.Assigned {
-			t := board.Pending(d.Task)
+			t := c.board.Pending(d.Task)
 			c.Terms = append(c.Terms, state.Terms{StartAfter: t.StartAfter, StartBy: t.StartBy, DependsOn: t.DependsOn})
-			c.Waits = append(c.Waits, board.Now-t.Arrived)
+			c.Waits = append(c.Waits, c.board.Now-t.Arrived)
 		}
 	}
 	c.announcePlans(opening)
@@ -59,6 +57,22 @@ func Close(market *state.Market, opening *state.Opening, proposals []Proposal) (
 	c.expire(cycles)
 	Stamp(c.Decisions, market.Round(), market.Now())
 	return c.Result, market.Finish(&c.Outcome)
+}
+
+// Settle gives the assigned and planned decisions that Close would make of the proposals, without
+// their ids, and leaves the market as it is. It gives none if this muster lacks the round's algorithm.
+func Settle(market *state.Market, proposals []Proposal) []schemas.Decision {
+	c, err := newClosing(market)
+	if err != nil {
+		return nil
+	}
+	return c.settle(proposals)
+}
+
+func newClosing(market *state.Market) (*closing, error) {
+	board := market.Problem()
+	algorithm, err := algorithms.Find(board.Settings.Algorithm)
+	return &closing{market: market, board: board, algorithm: algorithm, Result: new(Result)}, err
 }
 
 type closing struct {

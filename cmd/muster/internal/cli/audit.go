@@ -72,6 +72,9 @@ func writeAudit(w io.Writer, r *audit.Report) {
 	line(r.Last < r.First, "ok: there is no closed round to audit")
 	line(r.Last >= r.First, "ok: rounds %d to %d, %v to %v, with %s and %s",
 		r.First, r.Last, r.From, r.To, plural(int(r.Events), "event"), plural(int(r.Decisions), "decision"))
+	line(r.UnderEarlierRules > 0, "checked under the earlier rules by which they were held: rounds %d to %d", r.First, r.First+r.UnderEarlierRules-1)
+	line(r.NotRecomputed > 0, "not recomputed, since the solvers have changed: the choice of crews and the reasons for expiry in %s; in %s of those, today's solvers assign the same",
+		plural(int(r.NotRecomputed), "such round"), terminal.Count(int(r.SameCrews)))
 	line(r.Recomputed > 0, "solved again, with the same bytes: %s", plural(int(r.Recomputed), "round"))
 	line(r.First > 1 && !r.Unanchored, "earlier rounds are not covered: it began from the checkpoint after round %d", r.First-1)
 	line(r.Unanchored, "earlier rounds are not covered, and the ledger does not name the checkpoint that it began from")
