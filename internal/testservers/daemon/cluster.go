@@ -135,6 +135,15 @@ func (c *Cluster) InSync(ctx context.Context) error {
 	return nil
 }
 
+// ElectPreferredLeaders spreads the partitions over the brokers again, as Kafka does by itself some minutes after a failure.
+func (c *Cluster) ElectPreferredLeaders(ctx context.Context) error {
+	response, err := Ask[*kmsg.ElectLeadersResponse](ctx, c.Addrs(), kmsg.NewPtrElectLeadersRequest())
+	if err != nil {
+		return err
+	}
+	return kerr.ErrorForCode(response.ErrorCode)
+}
+
 // SetQuota limits the bytes a second that muster's processes together may read from each broker, and likewise write. 0 lifts the limit.
 func (c *Cluster) SetQuota(ctx context.Context, bytesPerSecond int) error {
 	entry := kmsg.AlterClientQuotasRequestEntry{Entity: []kmsg.AlterClientQuotasRequestEntryEntity{{Type: "client-id", Name: new("muster")}}}

@@ -19,18 +19,17 @@ import (
 
 var roles = []string{"gateway", "router", "matcher", "reconciler", "notifier"}
 
-// deployment is a process for each role, on real servers behind links that can be cut.
-type deployment struct {
-	*trial
-	kafka                *daemon.Kafka
-	redis                *daemon.Redis
-	kafkaLink, redisLink *proxy.Proxy
-	processes            map[string]*process
+// servers are three real brokers and a Redis, behind links that can be cut.
+type servers struct {
+	kafka      *daemon.Cluster
+	redis      *daemon.Redis
+	kafkaLinks []*proxy.Proxy // in the brokers' order
+	redisLink  *proxy.Proxy
 }
 
-func deploy(t *testing.T) *deployment {
+func startServers(t *testing.T) *servers {
 	t.Helper()
-	d, dir := &deployment{trial: newTrial(t), processes: map[string]*process{}}, t.TempDir()
+	s, dir := &servers{}, t.TempDir()
 	link := func(to string) *proxy.Proxy {
 		p, err := proxy.Start(to)
 		must(t, err)
@@ -38,17 +37,40 @@ func deploy(t *testing.T) *deployment {
 		return p
 	}
 	var err error
-	d.redis, err = daemon.StartRedis(t.Context(), dir, daemon.RedisOptions{})
+	s.redis, err = daemon.StartRedis(t.Context(), dir, daemon.RedisOptions{})
 	must(t, err)
-	t.Cleanup(d.redis.Kill)
-	linked := daemon.FreeAddr()
-	d.kafkaLink, d.redisLink = link(linked), link(d.redis.Addr)
-	d.kafka, err = daemon.StartKafka(t.Context(), dir, daemon.KafkaOptions{
-		Listeners:  []daemon.Listener{{Name: "LINKED", Protocol: "PLAINTEXT", Addr: linked, Advertised: d.kafkaLink.Addr()}},
-		Properties: map[string]string{"group.initial.rebalance.delay.ms": "3000"}, // the default, which recovery must bear
-	})
+	t.Cleanup(s.redis.Kill)
+	s.redisLink = link(s.redis.Addr)
+	var brokers []daemon.KafkaOptions
+	for i := range 3 {
+		linked := daemon.FreeAddr()
+		s.kafkaLinks = append(s.kafkaLinks, link(linked))
+		brokers = append(brokers, daemon.KafkaOptions{
+			Listeners:  []daemon.Listener{{Name: "LINKED", Protocol: "PLAINTEXT", Addr: linked, Advertised: s.kafkaLinks[i].Addr()}},
+			Properties: map[string]string{"group.initial.rebalance.delay.ms": "3000"}, // the default, which recovery must bear
+		})
+	}
+	s.kafka, err = daemon.StartCluster(t.Context(), dir, brokers...)
 	must(t, err)
-	t.Cleanup(d.kafka.Kill)
+	t.Cleanup(s.kafka.Kill)
+	return s
+}
+
+// flags names only the first broker, so that a process must find the others itself when that one is down.
+func (s *servers) flags() []string {
+	return []string{"--kafka", s.kafkaLinks[0].Addr(), "--redis", "redis://" + s.redisLink.Addr()}
+}
+
+// deployment is a market under load, with a process for each role.
+type deployment struct {
+	*trial
+	*servers
+	processes map[string]*process
+}
+
+func deploy(t *testing.T, on *servers, market string) *deployment {
+	t.Helper()
+	d := &deployment{trial: newTrial(t, market), servers: on, processes: map[string]*process{}}
 	for _, role := range roles {
 		d.processes[role] = d.start(role)
 	}
@@ -59,39 +81,52 @@ func deploy(t *testing.T) *deployment {
 
 func (d *deployment) start(role string) *process {
 	d.t.Helper()
-	servers := []string{"--roles", role, "--kafka", d.kafkaLink.Addr(), "--redis", "redis://" + d.redisLink.Addr()}
-	return up(d.t, slices.Concat(servers, d.flags)...)
+	return up(d.t, slices.Concat([]string{"--roles", role}, d.servers.flags(), d.trial.flags)...)
 }
 
-// TestFaultsOnRealServers goes through every fault three times, or once with -short.
-// Nothing but a process that the test itself has ended is ever started again.
-func TestFaultsOnRealServers(t *testing.T) {
-	d, passes := deploy(t), 3
-	if testing.Short() {
-		passes = 1
-	}
-	for range passes {
-		d.flows("no fault")
-		for _, role := range roles {
-			d.kill(role)
-		}
-		for _, role := range []string{"router", "matcher", "reconciler"} {
-			d.freeze(role)
-		}
-		d.scaleMatchers()
-		d.flushRedis()
-		d.restartRedis()
-		d.cutRedis()
-		d.cutKafka()
-		d.freezeKafka()
-		d.restartKafka()
-	}
-	d.judge(d.kafka.Addr)
+func (d *deployment) stop() {
 	for role, p := range d.processes {
 		if !p.Stop() {
-			t.Errorf("the %s did not stop cleanly", role)
+			d.t.Errorf("the %s did not stop cleanly", role)
 		}
 	}
+}
+
+// TestFaultsOnRealServers goes through the faults of processes, Redis and brokers three times, or once with -short.
+// Nothing but a process that the test itself has ended is ever started again.
+func TestFaultsOnRealServers(t *testing.T) {
+	s := startServers(t)
+	survive := func(name string, faults func(*deployment)) {
+		t.Run(name, func(t *testing.T) {
+			d, passes := deploy(t, s, name), 3
+			if testing.Short() {
+				passes = 1
+			}
+			for range passes {
+				d.flows("no fault")
+				faults(d)
+			}
+			d.judge(s.kafka.Brokers[0].Addr)
+			d.stop()
+		})
+	}
+	survive("processes", (*deployment).loseProcessesAndRedis)
+	survive("brokers", (*deployment).loseBrokers)
+	t.Run("quota", func(t *testing.T) { liveUnderQuota(t, s) })
+	t.Run("replay under quota", func(t *testing.T) { replayUnderQuota(t, s) })
+}
+
+func (d *deployment) loseProcessesAndRedis() {
+	for _, role := range roles {
+		d.kill(role)
+	}
+	for _, role := range []string{"router", "matcher", "reconciler"} {
+		d.freeze(role)
+	}
+	d.scaleMatchers()
+	d.flushRedis()
+	d.restartRedis()
+	d.cutRedis()
 }
 
 // kill starts the role again at once, as a supervisor would.
@@ -153,7 +188,7 @@ func (d *deployment) awaitRedisFilled() {
 	client := redis.NewClient(&redis.Options{Addr: d.redis.Addr})
 	defer client.Close()
 	testservers.Await(d.t, "Redis has every shard again", func() bool {
-		return len(client.Keys(d.t.Context(), "muster:*:state").Val()) == 4
+		return len(client.Keys(d.t.Context(), "muster:{"+d.market+":*:state").Val()) == 4
 	})
 }
 
@@ -162,39 +197,6 @@ func (d *deployment) cutRedis() {
 	d.expectNotReady("matcher", "redis", "kafka")
 	d.redisLink.Unblock()
 	d.recovers("connections to Redis cut, from their return", time.Now())
-}
-
-func (d *deployment) cutKafka() {
-	d.kafkaLink.Block()
-	for _, role := range roles {
-		d.expectNotReady(role, "kafka", "redis")
-	}
-	d.expectPostRefused()
-	d.kafkaLink.Unblock()
-	d.recovers("connections to Kafka cut, from their return", time.Now())
-}
-
-// freezeKafka leaves the connections open and silent, until requests have timed out.
-// The broker then finds their writes waiting, beside the retries.
-func (d *deployment) freezeKafka() {
-	d.kafka.Signal(syscall.SIGSTOP)
-	d.expectNotReady("gateway", "kafka", "redis")
-	d.expectPostRefused()
-	d.kafka.Signal(syscall.SIGCONT)
-	d.recovers("the broker frozen, from its return", time.Now())
-}
-
-func (d *deployment) expectPostRefused() {
-	event := `{"type":"worker_left","id":"nobody"}`
-	if status, reply := d.processes["gateway"].request(d.t.Context(), http.MethodPost, "/v1/events", event); status != http.StatusServiceUnavailable {
-		d.t.Errorf("with Kafka away, the gateway answered %d: %s", status, reply)
-	}
-}
-
-func (d *deployment) restartKafka() {
-	d.kafka.Kill()
-	must(d.t, d.kafka.Start(d.t.Context()))
-	d.recovers("kill -9 of the broker, from its return", time.Now())
 }
 
 // expectNotReady wants /readyz to blame one server and not the other, while /healthz stays content.
@@ -214,7 +216,7 @@ func (d *deployment) expectNotReady(role, away, present string) {
 }
 
 func TestKillingTheEmbeddedBinary(t *testing.T) {
-	r, broker, kills := newTrial(t), daemon.FreeAddr(), 10
+	r, broker, kills := newTrial(t, "embedded"), daemon.FreeAddr(), 10
 	if testing.Short() {
 		kills = 3
 	}

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 )
@@ -29,6 +30,7 @@ const (
 // workers whom every shard can reach, so that there are workers to double-book.
 type load struct {
 	stop func()
+	rest atomic.Int64 // ticks that it sits out after each that it posts
 
 	mu           sync.Mutex
 	ticks        int // made so far
@@ -59,7 +61,7 @@ func startLoad(t *testing.T, gateway *process) *load {
 			for ctx.Err() == nil && !l.post(ctx, t, gateway, events) {
 				time.Sleep(tick)
 			}
-			time.Sleep(tick)
+			time.Sleep(tick * time.Duration(1+l.rest.Load()))
 		}
 	}()
 	return l

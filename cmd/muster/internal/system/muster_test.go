@@ -46,16 +46,23 @@ func must(t *testing.T, err error) {
 // run gives the standard output of a command that must succeed.
 func run(t *testing.T, input string, command ...string) string {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Minute)
+	output, _, err := try(t.Context(), input, command...)
+	must(t, err)
+	return output
+}
+
+// try gives a command's standard output and its standard error.
+func try(ctx context.Context, input string, command ...string) (stdout, stderr string, err error) {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Minute)
 	defer cancel()
 	var complaints bytes.Buffer
 	cmd := exec.CommandContext(ctx, command[0], command[1:]...)
 	cmd.Stdin, cmd.Stderr = strings.NewReader(input), &complaints
 	output, err := cmd.Output()
 	if err != nil {
-		t.Fatalf("%s: %v\n%s%s", command, err, output, &complaints)
+		err = fmt.Errorf("%s: %w\n%.2000s%s", command, err, output, &complaints)
 	}
-	return string(output)
+	return string(output), complaints.String(), err
 }
 
 // process is one `muster up`.

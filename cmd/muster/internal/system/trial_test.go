@@ -18,11 +18,13 @@ import (
 	"github.com/muster-dispatch/muster/schemas"
 )
 
-const market = "faults"
+// recoveryLimit is far above any recovery seen, so that a loaded machine does not fail the trial.
+const recoveryLimit = 4 * time.Minute
 
 // trial is a market under load, watched from both ends: the gateway and a webhook.
 type trial struct {
 	t         *testing.T
+	market    string
 	load      *load
 	flags     []string // what every process of the market is given
 	notified  sync.Map // decision ids and tasks that reached the webhook
@@ -39,9 +41,9 @@ type (
 	notifiedTask string
 )
 
-func newTrial(t *testing.T) *trial {
+func newTrial(t *testing.T, market string) *trial {
 	t.Helper()
-	r := &trial{t: t}
+	r := &trial{t: t, market: market}
 	webhook := testmarket.StartWebhook(t, func(_ http.ResponseWriter, d testmarket.Delivery) int {
 		r.notified.Store(notifiedID(d.ID), true)
 		r.notified.Store(notifiedTask(d.Task), true)
@@ -60,7 +62,7 @@ func (r *trial) wasNotified(key any) bool {
 func (r *trial) flows(after string) {
 	r.t.Helper()
 	next, _, _ := r.load.counts()
-	testservers.Await(r.t, "the market works after "+after, func() bool {
+	testservers.AwaitWithin(r.t, recoveryLimit, "the market works after "+after, func() bool {
 		// Several, so that no one partition or shard can stand for the rest.
 		for n := range 8 {
 			if !r.wasNotified(notifiedTask(probeTask(next + n))) {
@@ -75,8 +77,13 @@ func (r *trial) flows(after string) {
 func (r *trial) recovers(fault string, since time.Time) {
 	r.t.Helper()
 	r.flows(fault)
-	r.recovered = append(r.recovered, recovery{fault, time.Since(since)})
-	r.t.Logf("%s: %.1f s", fault, time.Since(since).Seconds())
+	r.note(fault, time.Since(since))
+}
+
+func (r *trial) note(fault string, took time.Duration) {
+	r.t.Helper()
+	r.recovered = append(r.recovered, recovery{fault, took})
+	r.t.Logf("%s: %.1f s", fault, took.Seconds())
 }
 
 // judge stops the load, lets the market drain, and checks and reports what it decided.
@@ -84,17 +91,8 @@ func (r *trial) judge(broker string) {
 	t := r.t
 	t.Helper()
 	r.load.stop()
-	_, ticks, events := r.load.counts()
-	log := testservers.Servers{Kafka: broker}.Log(t)
-	var y tally
-	var unsent int
-	for giveUp := time.Now().Add(time.Minute); time.Now().Before(giveUp); time.Sleep(250 * time.Millisecond) {
-		decisions := readDecisions(t, log, market)
-		y, unsent = tallyOf(decisions, ticks), r.unsent(decisions)
-		if len(y.lost)+unsent == 0 {
-			break
-		}
-	}
+	_, _, events := r.load.counts()
+	y, unsent := r.drain(broker)
 	r.report(y, events, unsent)
 	if len(y.lost)+len(y.doubled)+unsent > 0 {
 		t.Errorf("lost: %.500s\ndoubled: %.2000s\nnot notified: %d", strings.Join(y.lost, " "), strings.Join(y.doubled, "\n"), unsent)
@@ -102,10 +100,23 @@ func (r *trial) judge(broker string) {
 	if y.crews == 0 {
 		t.Error("no pool worker was ever booked, so none could be booked twice")
 	}
-	if rejected := readTopic(t, log, stream.TopicsOf(market).Rejected); len(rejected) > 0 {
+	if rejected := readTopic(t, testservers.Servers{Kafka: broker}.Log(t), stream.TopicsOf(r.market).Rejected); len(rejected) > 0 {
 		t.Errorf("%d sound events were rejected, first %s", len(rejected), rejected[0])
 	}
-	run(t, "", binary, "audit", "--kafka", broker, "--market", market)
+	run(t, "", binary, "audit", "--kafka", broker, "--market", r.market)
+}
+
+// drain waits until every acknowledged task has met its fate and been notified, and tallies what there is by then.
+func (r *trial) drain(broker string) (y tally, unsent int) {
+	_, ticks, _ := r.load.counts()
+	log := testservers.Servers{Kafka: broker}.Log(r.t)
+	for giveUp := time.Now().Add(recoveryLimit); ; time.Sleep(time.Second) {
+		decisions := readDecisions(r.t, log, r.market)
+		y, unsent = tallyOf(decisions, ticks), r.unsent(decisions)
+		if len(y.lost)+unsent == 0 || time.Now().After(giveUp) {
+			return y, unsent
+		}
+	}
 }
 
 func (r *trial) unsent(decisions []schemas.Decision) (n int) {
