@@ -45,12 +45,36 @@ test-deploy: ## check the files in deploy/ with their tools' parsers; needs prom
 faults: ## kill, freeze and cut off real processes under load, and report what was lost; SHORT=1 makes one pass
 	go test -tags faults -count 1 -timeout 30m -v $(if $(SHORT),-short) ./cmd/muster/internal/system
 
+# The last release, which this version must stay compatible with.
+RELEASED     := fc2b08db347a4f7fb2cbf09de46dc6730796e181
+RELEASED_DIR := .cache/released-$(RELEASED)
+
+APIDIFF_VERSION := v0.0.0-20261211212107-2c960c75c82f
+APIDIFF         := $(CURDIR)/.cache/apidiff-$(APIDIFF_VERSION)/apidiff
+
+.PHONY: compat
+compat: build $(RELEASED_DIR)/api ## hold the Go API, the flags and a live upgrade against the last release; needs git history
+	$(APIDIFF) -m -incompatible $(RELEASED_DIR)/api $(MODULE) > bin/api-breaks.txt 2> bin/apidiff.log || { cat bin/apidiff.log; false; }
+	@if grep . bin/api-breaks.txt; then echo 'These changes break programs that were written against the release.'; false; fi
+	MUSTER_TEST_RELEASED=$(CURDIR)/$(RELEASED_DIR)/muster MUSTER_TEST_CURRENT=$(CURDIR)/bin/muster \
+		go test -tags compat -count 1 -timeout 10m -v ./cmd/muster/internal/compat
+
+$(RELEASED_DIR)/api: | $(APIDIFF)
+	@git cat-file -e $(RELEASED) || { echo 'The release is not in this clone: run git fetch --unshallow.'; false; }
+	rm -rf $(@D)
+	mkdir -p $(@D)
+	git archive $(RELEASED) | tar -x -C $(@D)
+	cd $(@D) && go build -buildvcs=false -o muster ./cmd/muster && $(APIDIFF) -m -w api $(MODULE)
+
+$(APIDIFF):
+	GOBIN=$(@D) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+
 .PHONY: lint lint-go lint-scripts
 lint: lint-go lint-scripts ## run every linter and type checker
 
 lint-go: $(GOLANGCI_LINT)
 	$(GOLANGCI_LINT) run
-	$(GOLANGCI_LINT) run --build-tags real,browser,faults,mutants
+	$(GOLANGCI_LINT) run --build-tags real,browser,faults,mutants,compat
 
 lint-scripts: $(PYTHON_TOOLS)/.installed
 	$(PYTHON_TOOLS)/shellcheck .ci/run $$(git ls-files '*.sh')
