@@ -14,7 +14,7 @@ import (
 )
 
 // eachBatchAlgorithm runs a test for each algorithm of MS-SC and DA-SC, under settings that vary with the seed.
-func eachBatchAlgorithm(t *testing.T, seeds uint64, test func(*testing.T, algorithms.Algorithm, uint64, replay.Options)) {
+func eachBatchAlgorithm(t *testing.T, seeds uint64, networks []model.Network, test func(*testing.T, algorithms.Algorithm, uint64, replay.Options)) {
 	t.Helper()
 	for _, a := range algorithms.All() {
 		if a.Source != "MS-SC" && a.Source != "DA-SC" {
@@ -24,6 +24,7 @@ func eachBatchAlgorithm(t *testing.T, seeds uint64, test func(*testing.T, algori
 			for seed := range seeds {
 				o := testkit.Options(a.Name)
 				o.Settings.Round = []time.Duration{time.Minute, 20 * time.Minute, 0, 5 * time.Minute, 10 * time.Minute}[seed%5]
+				o.Settings.Network = networks[int(seed/2)%len(networks)]
 				if seed%4 == 3 {
 					o.Settings.Dependencies = model.AfterAssigned
 				}
@@ -36,7 +37,7 @@ func eachBatchAlgorithm(t *testing.T, seeds uint64, test func(*testing.T, algori
 }
 
 func TestBatchAlgorithmsKeepTheRulesOnMixedInputs(t *testing.T) {
-	eachBatchAlgorithm(t, 12, func(t *testing.T, _ algorithms.Algorithm, seed uint64, o replay.Options) {
+	eachBatchAlgorithm(t, 16, testkit.Networks, func(t *testing.T, _ algorithms.Algorithm, seed uint64, o replay.Options) {
 		o.CellKm = 3
 		for _, o.Shards = range []int{1, 4} {
 			if run := testkit.Replay(t, testkit.Mixed(seed, 30), o); run.Assigned == 0 {
@@ -66,7 +67,7 @@ func (b thoroughBoard) WorkersInReach(t *model.Task, mask model.Mask) iter.Seq2[
 }
 
 func TestSkippingUnchangedTasksChangesNoDecision(t *testing.T) {
-	eachBatchAlgorithm(t, 15, func(t *testing.T, a algorithms.Algorithm, seed uint64, o replay.Options) {
+	eachBatchAlgorithm(t, 15, []model.Network{nil}, func(t *testing.T, a algorithms.Algorithm, seed uint64, o replay.Options) {
 		decisions := func(r *model.Round) string {
 			p, err := a.Solve(r)
 			if err != nil {

@@ -31,6 +31,7 @@ func TestOnlineAndSlotAlgorithmsOnMixedInputs(t *testing.T) {
 				o := testkit.Options(a.Name)
 				o.Settings.Round = []time.Duration{time.Minute, 20 * time.Minute, 0, 5 * time.Minute, 5 * time.Second}[seed%5]
 				o.Shards, o.CellKm = []int{1, 4}[seed%2], 3
+				o.Settings.Network = testkit.Networks[seed/2%2]
 				if seed%3 == 2 {
 					o.Settings.Dependencies = model.AfterAssigned
 				}

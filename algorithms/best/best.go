@@ -4,7 +4,7 @@
 // A round looks only at the tasks that something has happened to, in four steps:
 //
 //  1. match lists each task's candidates and packs crews under worker prices
-//     (internal/packing, over internal/cover), which also gives the bound;
+//     (internal/packing, over package crews), which also gives the bound;
 //  2. tasks among workers who take several at once go through ruin and recreate (internal/routes);
 //  3. with a hold, what is left is either kept waiting or released;
 //  4. sweep makes sure that idle workers can take no task that is not held.

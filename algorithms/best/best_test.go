@@ -75,13 +75,37 @@ func TestCoresChangeNoDecision(t *testing.T) {
 
 func TestShardsBreakNoRule(t *testing.T) {
 	conflicts := 0
-	for seed := range uint64(16) {
+	for seed := range uint64(32) {
 		o := varied(seed)
+		o.Settings.Network = testkit.Networks[seed/16]
 		o.Shards, o.CellKm, o.Settings.Hold = 4, 2, time.Duration(seed%3)*10*time.Minute
 		conflicts += testkit.Replay(t, testkit.Mixed(seed, 40), o).Conflicts
 	}
 	if conflicts == 0 {
 		t.Error("no shards were in conflict")
+	}
+}
+
+func TestADependentIsNotKeptWaitingForThePriceOfTime(t *testing.T) {
+	// Each of many near, quick jobs raises what the worker's time seems to be worth.
+	lines := `{"type":"worker","id":"w","x":0,"y":0,"max_tasks":99}`
+	for i := range 60 {
+		lines += fmt.Sprintf("\n"+`{"type":"task","id":"t%d","x":0.1,"y":0,"duration_s":10,"time":%d}`, i, int(testkit.Epoch)+5000*(i/6))
+	}
+	lines += "\n" + `{"type":"task","id":"then","x":3,"y":0,"depends_on":["t59"],"time":"2026-01-05T08:01:00Z"}`
+	assigned := testkit.Replay(t, testkit.Parse(t, lines), testkit.Options("best")).Of(schemas.Assigned)
+	if last := assigned[len(assigned)-1]; last.Task != "then" || last.Time != testkit.Epoch+60_000 {
+		t.Errorf("the last assignment is of %s, at %v", last.Task, last.Time)
+	}
+}
+
+func TestNoPlanRunsPastTheYear9999(t *testing.T) {
+	run := testkit.Replay(t, testkit.Parse(t, `
+		{"type":"worker","id":"w","time":"9999-12-31T23:00:00Z","x":0,"y":0,"max_tasks":3}
+		{"type":"task","id":"a","time":"9999-12-31T23:00:00Z","x":0,"y":0,"duration_s":2400,"budget":200}
+		{"type":"task","id":"b","time":"9999-12-31T23:00:00Z","x":0,"y":0,"duration_s":2400}`), testkit.Options("best"))
+	if got := fmt.Sprint(run.Crews()); got != "map[a:w]" || strings.Contains(testkit.JSON(run.Decisions), "10000") {
+		t.Errorf("the decisions are\n%s", testkit.JSON(run.Decisions))
 	}
 }
 

@@ -128,6 +128,22 @@ func TestNoRoundLeavesAGainfulTask(t *testing.T) {
 	}
 }
 
+// A worker on its way to a destination may come nearer to a task by the network unnoticed, so these have none.
+func TestNoRoundLeavesAGainfulTaskOnAnUnevenNetwork(t *testing.T) {
+	for seed := range uint64(40) {
+		events, o := testkit.Mixed(seed, 24), varied(seed)
+		for _, e := range events {
+			if e.Worker != nil {
+				e.Worker.Dest = schemas.Place{}
+			}
+		}
+		o.Settings.Network = testkit.Uneven{}
+		inspect(t, events, o, func(r *model.Round, p model.Proposal) {
+			requireNoneLeft(t, r, p, func(*model.Task) bool { return true })
+		})
+	}
+}
+
 func TestTheBoundIsNeverBelowTheOptimum(t *testing.T) {
 	var earned, possible model.Money
 	bounded := 0

@@ -4,20 +4,18 @@ import (
 	"iter"
 	"math"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/muster-dispatch/muster/algorithms/best/internal/cover"
 	"github.com/muster-dispatch/muster/algorithms/draft"
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
 // listing is a task's candidates. Each candidate's Worker is its own index, until the listings are joined into one problem.
 type listing struct {
-	cover.Task
-	skills  []model.Skill   // the task's distinct skills; none if anyone will do
+	crews.Task
 	workers []*model.Worker // by candidate
 	floor   float64         // as packing.Task's
 	capped  bool            // the walk ended at its depth, with cheaper crews still likely further on
@@ -66,12 +64,11 @@ type lister struct {
 	reach
 	draft.Opening
 	listing
-	lacking  []int     // by skill: candidates still wanted
-	lowest   []float64 // by skill: the least that a candidate asks for it alone
-	offers   []cover.Offer
-	slots    []draft.Slot
-	noPrices []float64
-	finder   cover.Finder
+	lacking []int     // by skill: candidates still wanted
+	lowest  []float64 // by skill: the least that a candidate asks for it alone
+	offers  []crews.Offer
+	slots   []draft.Slot
+	finder  crews.Finder
 }
 
 var listers = sync.Pool{New: func() any { return new(lister) }}
@@ -107,24 +104,12 @@ func (l *lister) list(o draft.Opening, r reach) listing {
 func (l *lister) task() *model.Task { return l.Opening.Task }
 
 func (l *lister) start(o draft.Opening, r reach) {
-	t := o.Task
-	skills, demand := make([]model.Skill, 0, len(t.Needs)), make([]int, 0, max(1, len(t.Needs)))
-	for _, n := range t.Needs {
-		if i := slices.Index(skills, n.Skill); i >= 0 {
-			demand[i]++
-		} else {
-			skills, demand = append(skills, n.Skill), append(demand, 1)
-		}
-	}
-	if len(demand) == 0 {
-		demand = append(demand, 1)
-	}
 	l.reach, l.Opening = r, o
-	task := cover.NewTask(demand, t.MaxCrew, float64(t.Budget))
+	task := crews.TaskOf(o.Task)
 	task.Reuse(&l.listing.Task)
-	l.listing = listing{Task: task, skills: skills, workers: l.workers[:0], floor: math.Inf(1)}
+	l.listing = listing{Task: task, workers: l.workers[:0], floor: math.Inf(1)}
 	l.lacking, l.lowest = l.lacking[:0], l.lowest[:0]
-	for _, d := range demand {
+	for _, d := range task.Demand() {
 		l.lacking, l.lowest = append(l.lacking, d+spare), append(l.lowest, math.Inf(1))
 	}
 }
@@ -194,8 +179,8 @@ func (l *lister) fillSkills(frontierKm float64) {
 			continue
 		}
 		mask := t.Mask
-		if len(l.skills) > 0 {
-			mask = model.MaskOf(l.skills[s])
+		if len(l.Skills) > 0 {
+			mask = model.MaskOf(l.Skills[s])
 		}
 		for w, km := range l.nearest(t, mask) {
 			if km < frontierKm || !l.hasSkill(w, s) || !l.available(w) || slices.Contains(l.workers, w) {
@@ -219,10 +204,10 @@ func (l *lister) fillSkills(frontierKm float64) {
 }
 
 func (l *lister) hasSkill(w *model.Worker, s int) bool {
-	if len(l.skills) == 0 {
+	if len(l.Skills) == 0 {
 		return true
 	}
-	_, has := w.Fee(l.skills[s])
+	_, has := w.Fee(l.Skills[s])
 	return has
 }
 
@@ -241,7 +226,7 @@ func (l *lister) addSample(frontierKm float64) {
 	first := int(xxhash.Sum64String(t.ID) % uint64(len(all)))
 	for k := range min(l.depth/2, mostSampled, len(all)) {
 		w := all[(first+k)%len(all)]
-		if km := w.Origin.Km(t.At); km >= frontierKm && km <= w.RadiusKm+model.SlackKm && !listed[w] && !l.halted && l.available(w) {
+		if w.Origin.Km(t.At) >= frontierKm && w.MayJoin(t) && !listed[w] && !l.halted && l.available(w) {
 			l.consider(w)
 		}
 	}
@@ -251,7 +236,7 @@ func (l *lister) addSample(frontierKm float64) {
 func (l *lister) consider(w *model.Worker) {
 	t := l.task()
 	satisfaction := w.Satisfaction(t)
-	if l.matchSkills(w); len(l.offers) == 0 && satisfaction <= 0 {
+	if l.offers = l.Offers(l.offers[:0], w); len(l.offers) == 0 && satisfaction <= 0 {
 		return
 	}
 	if l.routes = l.routes || w.MaxTasks > 1; l.shared && len(w.Stops) > 0 {
@@ -270,7 +255,7 @@ func (l *lister) consider(w *model.Worker) {
 			continue
 		}
 		cost := float64(pay-satisfaction) + l.reserve(w, t, slot.Earliest)
-		l.Add(cover.Candidate{Cost: cost, Pay: float64(pay), Earliest: slot.Earliest, Latest: slot.Latest, Worker: int32(len(l.workers))}, l.offers)
+		l.Add(crews.Candidate{Cost: cost, Pay: float64(pay), Earliest: slot.Earliest, Latest: slot.Latest, Worker: int32(len(l.workers))}, l.offers)
 		l.workers, cheapest = append(l.workers, w), min(cheapest, cost)
 	}
 	if cheapest < math.Inf(1) {
@@ -281,32 +266,7 @@ func (l *lister) consider(w *model.Worker) {
 	}
 }
 
-func (l *lister) matchSkills(w *model.Worker) {
-	l.offers = l.offers[:0]
-	if len(l.skills) == 0 {
-		l.offers = append(l.offers, cover.Offer{})
-		return
-	}
-	for _, a := range w.Skills {
-		if s := slices.Index(l.skills, a.Skill); s >= 0 {
-			l.offers = append(l.offers, cover.Offer{Skill: s, Fee: float64(a.Fee)})
-		}
-	}
-}
-
 // members turns a crew into the model's terms. Its candidates' workers index into workers.
-func (l *listing) members(t *model.Task, crew cover.Crew, workers []*model.Worker) []model.Member {
-	members, given := make([]model.Member, len(crew)), make([]bool, len(t.Needs))
-	for m, skills := range l.Split(crew) {
-		members[m].Worker = workers[crew[m].Worker]
-		for need := range t.Needs {
-			k := slices.IndexFunc(skills, func(s int) bool { return l.skills[s] == t.Needs[need].Skill })
-			if k >= 0 && !given[need] {
-				members[m].Needs, given[need] = append(members[m].Needs, need), true
-				skills = slices.Delete(skills, k, k+1)
-			}
-		}
-	}
-	slices.SortFunc(members, func(a, b model.Member) int { return strings.Compare(a.Worker.ID, b.Worker.ID) })
-	return members
+func (l *listing) members(t *model.Task, crew crews.Crew, workers []*model.Worker) []model.Member {
+	return l.Members(t, crew, func(number int32) *model.Worker { return workers[number] })
 }

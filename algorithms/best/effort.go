@@ -136,7 +136,6 @@ func (s *solver) tighten(p *problem) {
 func (s *solver) probe(p *problem) (gain float64) {
 	l := s.newLister()
 	defer l.close()
-	free := make([]float64, max(len(p.workers), 1))
 	capped, probed := 0, 0
 	for i := range p.listings {
 		short := &p.listings[i]
@@ -146,7 +145,7 @@ func (s *solver) probe(p *problem) (gain float64) {
 		if capped++; capped%probeEvery != 1 {
 			continue
 		}
-		cost := min(short.Budget, l.finder.Cheapest(&short.Task, free, math.Inf(1)).Cost)
+		cost := min(short.Budget, l.finder.Cheapest(&short.Task, nil, math.Inf(1)).Cost)
 		long := l.list(p.entries[i].Opening, reach{depth: probeDepth, least: len(short.workers)})
 		gain += cost - min(cost, l.cheapest(&long, cost).Cost)
 		probed++

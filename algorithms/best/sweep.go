@@ -5,8 +5,8 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/muster-dispatch/muster/algorithms/best/internal/cover"
 	"github.com/muster-dispatch/muster/algorithms/draft"
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
 	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/algorithms/spatial"
 )
@@ -66,16 +66,13 @@ func (l *lister) idleCrew(o draft.Opening) []model.Member {
 }
 
 // cheapest searches a listing that is not part of a problem.
-func (l *lister) cheapest(list *listing, limit float64) cover.Answer {
+func (l *lister) cheapest(list *listing, limit float64) crews.Answer {
 	for k := 1; k < len(list.workers); k++ {
 		if list.workers[k] == list.workers[k-1] {
 			list.Candidates[k].Worker = list.Candidates[k-1].Worker
 		}
 	}
-	if len(l.noPrices) < len(list.workers) {
-		l.noPrices = make([]float64, 2*len(list.workers))
-	}
-	return l.finder.Cheapest(&list.Task, l.noPrices, limit)
+	return l.finder.Cheapest(&list.Task, nil, limit)
 }
 
 // idleIndex holds the workers who are still idle. Where a round has taken

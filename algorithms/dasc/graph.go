@@ -117,8 +117,8 @@ func (g *graph) pairs(o draft.Opening) []pair {
 	}
 	var pairs []pair
 	for w := range g.round.WorkersInReach(t, mask) {
-		fees, able := feesFor(w, t)
-		if !able {
+		needs, fees := w.Covers(t)
+		if needs < len(t.Needs) {
 			continue
 		}
 		if slot, ok := g.empty.Offer(w, o); ok && fees+w.TravelPay(slot.Km) <= t.Budget {
@@ -135,18 +135,6 @@ func (g *graph) pairs(o draft.Opening) []pair {
 		return strings.Compare(a.worker.ID, b.worker.ID)
 	})
 	return pairs
-}
-
-// feesFor sums a worker's fees for all of a task's skills, and reports whether it has them all.
-func feesFor(w *model.Worker, t *model.Task) (fees model.Money, able bool) {
-	for _, need := range t.Needs {
-		fee, has := w.Fee(need.Skill)
-		if !has {
-			return 0, false
-		}
-		fees += fee
-	}
-	return fees, true
 }
 
 // workersByID lists the workers who are in a pair.

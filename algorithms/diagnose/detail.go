@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/muster-dispatch/muster/algorithms/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/internal/timeline"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
@@ -23,11 +24,14 @@ func unmetDetail(ids []string) string {
 	return "its prerequisites " + list(ids, "and") + " were not assigned"
 }
 
-func reachDetail(declined bool) string {
-	if declined {
+func (q *inquiry) reachDetail() string {
+	switch {
+	case q.decliners() > 0:
 		return "every worker in reach had declined it"
+	case q.anyOnShift():
+		return "it was outside the radius of every worker on shift"
 	}
-	return "it was outside every worker's radius"
+	return "no worker was on shift while it waited"
 }
 
 // missingDetail names the skills that nobody had or, failing that, one that too few had.
@@ -69,16 +73,14 @@ func sizeDetail(t *model.Task, exact bool) string {
 
 func (q *inquiry) lateDetail() string {
 	switch t := q.task; {
-	case q.life.From > t.ExpiresAt:
-		return "it had expired before a round could assign it"
-	case q.earliest > t.StartBy:
+	case q.stop.Earliest > t.StartBy:
 		return "its prerequisites end after its start_by"
 	case q.life.From > t.StartBy:
 		return "its start_by had passed before a round could assign it"
 	}
 	var causes []string
 	counts, more := q.hindrances()
-	for o := absent; o < obstacles; o++ {
+	for o := timeline.StartBy; o <= timeline.TravelKm; o++ {
 		if n := counts[o]; n > 0 {
 			causes = append(causes, fmt.Sprint(n, " ", obstacleText[o]))
 		}
@@ -101,12 +103,16 @@ func budgetDetail(t *model.Task, c cover.Result) string {
 	return fmt.Sprintf("%s cost %s, and the budget is %s", crew, amount(c.Cost), amount(t.Budget))
 }
 
-func busyDetail(w *model.Worker) string {
+func busyDetail(w *model.Worker, exact bool) string {
 	doing := "had another task"
 	if len(w.Stops) > 0 {
 		doing = "has task " + clip(w.Stops[0].ID)
 	}
-	return fmt.Sprintf("every crew within the budget needed a busy worker, such as %s, who %s", clip(w.ID), doing)
+	crew := "every crew"
+	if !exact {
+		crew += " found"
+	}
+	return fmt.Sprintf("%s within the budget needed a busy worker, such as %s, who %s", crew, clip(w.ID), doing)
 }
 
 func amount(m model.Money) string { return strconv.FormatFloat(m.Float(), 'f', -1, 64) }

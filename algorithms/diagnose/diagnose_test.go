@@ -36,11 +36,25 @@ var reasons = []struct {
 	{"too far", `
 		{"type":"worker","id":"w","x":16,"y":0}
 		{"type":"task","id":"t","x":0,"y":0}`,
-		schemas.ReasonNoWorkerInReach, "it was outside every worker's radius"},
+		schemas.ReasonNoWorkerInReach, "it was outside the radius of every worker on shift"},
 	{"gone before it came", `
 		{"type":"worker","id":"w","x":0,"y":0,"leaves_at":@08:05}
 		{"type":"task","id":"t","time":@08:10,"x":0,"y":0}`,
-		schemas.ReasonNoWorkerInReach, "it was outside every worker's radius"},
+		schemas.ReasonNoWorkerInReach, "no worker was on shift while it waited"},
+	{"its crew left", `
+		{"type":"worker","id":"w","x":0,"y":0}
+		{"type":"task","id":"t","x":1,"y":0,"start_after":@14:00,"start_by":@15:00}
+		{"type":"worker_left","id":"w","time":@09:00}`,
+		schemas.ReasonNoWorkerInReach, "no worker was on shift while it waited"},
+	{"too little travel_km", `
+		{"type":"worker","id":"w","x":2,"y":0,"travel_km":1}
+		{"type":"task","id":"t","x":0,"y":0}`,
+		schemas.ReasonNoWorkerInReach, "no crew had enough travel_km left to come"},
+	{"came near only at the end", `
+		{"type":"worker","id":"w","x":40,"y":0}
+		{"type":"worker","id":"w","time":@08:29,"x":3,"y":0}
+		{"type":"task","id":"t","x":0,"y":0,"start_by":@08:30}`,
+		schemas.ReasonTooLate, "of the workers who might have done it, 1 could not arrive by start_by"},
 	{"declined", `
 		{"type":"worker","id":"w","x":1,"y":0}
 		{"type":"task","id":"t","x":0,"y":0}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/muster-dispatch/muster/algorithms/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/internal/timeline"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
@@ -17,7 +18,7 @@ const theCheapest model.Money = -1
 type Story struct {
 	Finding
 	Unmet    []string   // the prerequisites that are not assigned
-	InReach  int        // the workers whose radius covered the task during its life
+	InReach  int        // the workers on shift while it waited whose radius covered it
 	Declined int        // others, who had declined it
 	Nearest  []Sighting // of those in reach with a skill that it wants, the nearest first
 	Missing  []string   // the skills that they lacked; a repeated one, as often as it is short
@@ -43,17 +44,14 @@ type Crew struct {
 
 // Explain is Task with the facts. It always visits every worker in reach.
 func Explain(r *model.Round, t *model.Task) Story {
-	q := summon(r, t).open(t)
+	q := newNearby(r, t).open(t)
 	defer q.close()
 	story := Story{Finding: q.finding(t), Unmet: q.unmet, Missing: labels(t, q.missing())}
-	for w := range r.WorkersSeen(t) {
-		if t.DeclinedBy(w) {
-			story.Declined++
-		} else {
-			story.InReach++
-		}
+	story.Declined = q.decliners()
+	for range q.all(inReach, model.AnyMask) {
+		story.InReach++
 	}
-	for w := range q.nearest(t, inReach) {
+	for w := range q.nearest(inReach) {
 		if len(story.Nearest) == MaxSightings {
 			break
 		}
@@ -69,11 +67,11 @@ func Explain(r *model.Round, t *model.Task) Story {
 // instant, leaving out the given ones, or nil if there is none. The crew may be
 // over the budget. The task may be pending or assigned.
 func NextBest(r *model.Round, t *model.Task, without []string) *Crew {
-	q := summon(r, t).open(t)
+	q := newNearby(r, t).open(t)
 	defer q.close()
 	q.life = cover.Span{From: r.Now, To: r.Now}
-	q.heard = slices.AppendSeq(q.heard[:0], q.all(t, inReach, t.Mask))
-	q.heard = slices.DeleteFunc(q.heard, func(w *model.Worker) bool { return slices.Contains(without, w.ID) })
+	q.pool = slices.AppendSeq(q.pool[:0], q.all(inReach, t.Mask))
+	q.pool = slices.DeleteFunc(q.pool, func(w *model.Worker) bool { return slices.Contains(without, w.ID) })
 	return q.crew(q.together(q.asItWas, theCheapest))
 }
 
@@ -90,7 +88,7 @@ func (q *inquiry) crew(c cover.Result) *Crew {
 
 func (q *inquiry) sight(w *model.Worker, needs []int) Sighting {
 	able, free := q.hadItBeenFree(w, q.life), q.asItWas(w, q.life)
-	if able.obstacle == none && (free.obstacle != none || free.Cost > able.Cost) {
+	if able.obstacle == timeline.None && (free.obstacle != timeline.None || free.Cost > able.Cost) {
 		able.obstacle = occupied
 	}
 	s := Sighting{Worker: w.ID, Km: w.Origin.Km(q.task.At), Skills: labels(q.task, needs), Obstacle: obstacleText[able.obstacle]}

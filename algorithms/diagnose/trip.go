@@ -2,68 +2,61 @@ package diagnose
 
 import (
 	"github.com/muster-dispatch/muster/algorithms/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/internal/timeline"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
-// obstacle is what kept a worker from a task.
-type obstacle int
+// obstacle is what kept a worker from a task: one of its limits, or its other tasks.
+type obstacle = timeline.Obstacle
 
 const (
-	none obstacle = iota
-	absent
-	startBy
-	finishBy
-	travelKm
+	// absent is for a part of the task's life. A worker who was absent for all of it is not looked at.
+	absent = timeline.TravelKm + 1 + iota
 	occupied
 	obstacles
 )
 
 var obstacleText = [obstacles]string{
-	absent:   "had gone, or had yet to come, when rounds were held",
-	startBy:  "could not arrive by start_by",
-	finishBy: "could not be done by finish_by",
-	travelKm: "had too little travel_km left",
-	occupied: "had other tasks",
+	timeline.StartBy:  "could not arrive by start_by",
+	timeline.FinishBy: "could not be done by finish_by",
+	timeline.TravelKm: "had too little travel_km left",
+	absent:            "was not on shift",
+	occupied:          "had other tasks",
 }
 
 // trip is a worker's going to the task, or what prevents it.
 type trip struct {
 	cover.Candidate
-	obstacle obstacle
+	firstRound model.Time // that could have sent it
+	obstacle   obstacle
 }
 
-// departure is a place and time from which a worker might go to the task.
-type departure struct {
-	at       model.Point
-	travelKm float64 // left to cover
-	readyAt  model.Time
+// shiftEnd is the last instant at which a round could give a worker a task.
+func shiftEnd(w *model.Worker) model.Time {
+	if w.Left {
+		return w.LeavesAt - 1
+	}
+	return w.LeavesAt
 }
 
 // met is the first round that knew both the worker and the task.
-func (q *inquiry) met(w *model.Worker) model.Time {
-	if w.Joined <= q.life.From {
-		return q.life.From
-	}
-	return q.nextRound(w.Joined)
-}
+func (q *inquiry) met(w *model.Worker) model.Time { return q.roundFrom(w.Joined, q.life) }
+
+// onShift reports whether some round found the worker available and the task waiting.
+func (q *inquiry) onShift(w *model.Worker) bool { return q.met(w) <= min(q.life.To, shiftEnd(w)) }
 
 // wasBusy reports whether the worker has held a stop since it met the task.
 func (q *inquiry) wasBusy(w *model.Worker) bool { return len(w.Stops) > 0 || w.IdleSince > q.met(w) }
 
-// tooFar reports, with no square root, that a worker who was present could not
-// have arrived by start_by from anywhere that it may have been. In a wide market most are.
-func (q *inquiry) tooFar(w *model.Worker) bool {
-	t, met := q.task, q.met(w)
-	if t.StartBy == model.Never || met > min(q.life.To, w.LeavesAt) {
-		return false
-	}
-	km := rangeKm(w, t.StartBy-min(met, w.Since))
-	return min(w.From.Chord2(t.At), w.Origin.Chord2(t.At)) > km*km
-}
+// hasMoved reports whether the worker has reported from a new place since it met the task.
+func (q *inquiry) hasMoved(w *model.Worker) bool { return w.PlacedAt > q.met(w) }
 
-// rangeKm is a little more than a worker covers in a time.
-func rangeKm(w *model.Worker, ms model.Time) float64 {
-	return max(0, float64(ms)+float64(model.SlackMs)) * w.SpeedKmh * (1 / 3_599_000.0)
+// known leaves out of some rounds those before the worker came to where it last reported, unless the inquiry is guessing.
+func (q *inquiry) known(w *model.Worker, rounds cover.Span) cover.Span {
+	if !q.guessing {
+		rounds.From = q.roundFrom(min(w.PlacedAt, q.life.To), rounds)
+	}
+	return rounds
 }
 
 // asItWas is the trip on which some round could have sent a worker, after the stops that it had.
@@ -71,26 +64,11 @@ func (q *inquiry) asItWas(w *model.Worker, rounds cover.Span) trip {
 	if len(w.Stops) >= w.MaxTasks {
 		return trip{obstacle: occupied}
 	}
-	if q.tooFar(w) {
-		return trip{obstacle: startBy}
+	rounds = q.known(w, rounds)
+	if rounds.From = q.roundFrom(w.IdleSince, rounds); len(w.Stops) == 0 {
+		return q.try(timeline.SetOut(w, rounds.From), rounds)
 	}
-	if w.IdleSince > rounds.From {
-		rounds.From = q.nextRound(w.IdleSince)
-	}
-	if len(w.Stops) == 0 {
-		then := w.PositionAt(rounds.From)
-		return q.try(w, departure{then.At, then.TravelKm, rounds.From}, rounds)
-	}
-	return q.try(w, afterStops(w), rounds)
-}
-
-// afterStops is where and when a worker's plan leaves it.
-func afterStops(w *model.Worker) departure {
-	from := departure{at: w.From, travelKm: w.TravelKm}
-	for _, stop := range w.Stops {
-		from = departure{stop.At, from.travelKm - from.at.Km(stop.At), stop.End}
-	}
-	return from
+	return q.try(timeline.AfterPlan(w), rounds)
 }
 
 // hadItBeenFree is the trip that a worker could have made had it held no other task.
@@ -98,57 +76,43 @@ func (q *inquiry) hadItBeenFree(w *model.Worker, rounds cover.Span) trip {
 	if !q.wasBusy(w) {
 		return q.asItWas(w, rounds)
 	}
-	if q.tooFar(w) {
-		return trip{obstacle: startBy}
-	}
 	return better(q.instead(w, rounds), q.asItWas(w, rounds))
 }
 
 // instead is the trip that a busy worker could have made from where it met the task.
 func (q *inquiry) instead(w *model.Worker, rounds cover.Span) trip {
 	met := q.met(w)
+	rounds = q.known(w, rounds)
 	rounds.From = max(rounds.From, met)
 	then := w.PositionAt(met)
-	best := q.try(w, departure{then.At, then.TravelKm, met}, rounds)
+	best := q.try(timeline.Departure{Worker: w, At: then.At, Time: met, TravelKm: then.TravelKm}, rounds)
 	if w.Since > met && w.From != w.Origin {
 		// Its work has moved it since, from somewhere nearer to its last report.
-		best = better(best, q.try(w, departure{w.Origin, w.TravelKm + w.Origin.Km(w.From), met}, rounds))
+		travelKm := w.TravelKm + w.Leg(w.Origin, w.From).Km
+		best = better(best, q.try(timeline.Departure{Worker: w, At: w.Origin, Time: met, TravelKm: travelKm}, rounds))
 	}
 	return best
 }
 
 // try sends a worker in the first of some rounds.
-func (q *inquiry) try(w *model.Worker, from departure, rounds cover.Span) trip {
-	t := q.task
-	present := cover.Span{From: rounds.From, To: min(rounds.To, w.LeavesAt)}
-	if present.Empty() {
+func (q *inquiry) try(from timeline.Departure, rounds cover.Span) trip {
+	w := from.Worker
+	if rounds.From > min(rounds.To, shiftEnd(w)) {
 		return trip{obstacle: absent}
 	}
-	inKm, outKm := from.at.Km(t.At), w.HomeKm(t.At)
-	inMs := w.TravelMs(inKm)
-	start := cover.Span{From: max(q.earliest, max(from.readyAt, rounds.From)+inMs), To: min(t.StartBy, w.FinishBy-w.TravelMs(outKm)-t.DurationMs)}
-	switch {
-	case start.From > t.StartBy:
-		return trip{obstacle: startBy}
-	case start.Empty():
-		return trip{obstacle: finishBy}
-	case inKm+outKm > from.travelKm+model.SlackKm:
-		return trip{obstacle: travelKm}
-	}
-	present.To = min(present.To, start.To-inMs)
-	cost := w.TravelPay(max(0, inKm+outKm-w.HomeKm(from.at)))
-	return trip{Candidate: cover.Candidate{Worker: w, Cost: cost, Start: start, Present: present}}
+	from.Time = max(from.Time, rounds.From)
+	g, obstacle := from.Direct(&q.stop)
+	return trip{cover.Candidate{Worker: w, Cost: w.TravelPay(g.Km), Start: cover.Span{From: g.Earliest, To: g.Latest}}, rounds.From, obstacle}
 }
 
 // better joins two guesses at one worker's trip, giving it the benefit of the doubt.
 func better(a, b trip) trip {
 	switch {
-	case b.obstacle != none:
-		return a
-	case a.obstacle != none:
+	case b.obstacle == timeline.None && a.obstacle != timeline.None, a.obstacle == timeline.TravelKm && b.obstacle < timeline.TravelKm:
 		return b
+	case a.obstacle == timeline.None && b.obstacle == timeline.None:
+		a.Cost, a.firstRound = min(a.Cost, b.Cost), min(a.firstRound, b.firstRound)
+		a.Start = cover.Span{From: min(a.Start.From, b.Start.From), To: max(a.Start.To, b.Start.To)}
 	}
-	hull := func(x, y cover.Span) cover.Span { return cover.Span{From: min(x.From, y.From), To: max(x.To, y.To)} }
-	a.Cost, a.Start, a.Present = min(a.Cost, b.Cost), hull(a.Start, b.Start), hull(a.Present, b.Present)
 	return a
 }

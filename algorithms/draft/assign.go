@@ -2,6 +2,7 @@ package draft
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
@@ -73,7 +74,7 @@ func (d *Draft) placeCheapest(j *job, o Opening, options [][]Slot) bool {
 func (d *Draft) place(j *job, slots []Slot) bool {
 	for i, m := range j.crew {
 		r := d.route(m.Worker)
-		r.insert(slots[i].Index, j)
+		r.insert(slots[i].Index+1-r.begun(), j.task, j)
 		d.schedule(r)
 	}
 	d.jobs[j.task.ID] = j
@@ -87,7 +88,7 @@ func (d *Draft) place(j *job, slots []Slot) bool {
 func (d *Draft) lift(j *job) {
 	for _, m := range j.crew {
 		r := d.routes[m.Worker]
-		r.remove(r.find(j.task))
+		r.Remove(r.find(j.task))
 		d.schedule(r)
 	}
 	delete(d.jobs, j.task.ID)
@@ -96,26 +97,56 @@ func (d *Draft) lift(j *job) {
 // overBudget finds a job on the members' routes that pays more than its budget.
 func (d *Draft) overBudget(crew []model.Member) *job {
 	for _, m := range crew {
-		visits := d.routes[m.Worker].visits
-		for i := range visits {
-			v := &visits[i]
-			if v.job == nil {
+		stops := d.routes[m.Worker].Stops()
+		for i := range stops {
+			j := stops[i].Key
+			if j == nil {
 				continue
 			}
-			pay := v.job.fees + m.Worker.TravelPay(v.addedKm)
-			if len(v.job.crew) > 1 {
-				pay = d.pay(v.job)
+			pay := j.fees + m.Worker.TravelPay(stops[i].AddedKm)
+			if len(j.crew) > 1 {
+				pay = d.pay(j)
 			}
-			if pay > v.task.Budget {
-				return v.job
+			if pay > j.task.Budget {
+				return j
 			}
 		}
 	}
 	return nil
 }
 
+// lateFor finds a job to take out of a route that has been left late by losing a stop, which can happen
+// where the way through that stop was the quicker one. It is the last new stop, or else one that holds an old stop in place.
+func (d *Draft) lateFor(r *route) *job {
+	if !r.Late || !r.changed {
+		return nil
+	}
+	for _, v := range slices.Backward(r.Stops()) {
+		if !v.Held {
+			return v.Key
+		}
+	}
+	pinsHere := func(t *model.Task) bool { return r.find(t) > 0 }
+	for _, id := range slices.Sorted(maps.Keys(d.jobs)) {
+		if slices.ContainsFunc(d.jobs[id].pinned, pinsHere) {
+			return d.jobs[id]
+		}
+	}
+	return nil
+}
+
+// mend takes jobs out until a route that has lost a stop is on time, and appends them to removed.
+func (d *Draft) mend(r *route, removed []model.Assignment) []model.Assignment {
+	d.tidy(r)
+	for j := d.lateFor(r); j != nil; j = d.lateFor(r) {
+		removed = append(removed, d.Unassign(j.task)...)
+	}
+	return removed
+}
+
 // Unassign takes a task out of the draft, with the tasks that cannot stay without it: its
-// dependents, and any stop whose share of a route now exceeds its budget. It gives all that it took out, the task first.
+// dependents, and any stop that is now late or whose share of a route exceeds its budget.
+// It gives all that it took out, the task first.
 func (d *Draft) Unassign(t *model.Task) []model.Assignment {
 	j := d.jobs[t.ID]
 	if j == nil {
@@ -131,7 +162,7 @@ func (d *Draft) Unassign(t *model.Task) []model.Assignment {
 		removed = append(removed, d.Unassign(over.task)...)
 	}
 	for _, m := range j.crew {
-		d.tidy(d.routes[m.Worker])
+		removed = d.mend(d.routes[m.Worker], removed)
 	}
 	return removed
 }

@@ -28,6 +28,7 @@ type Draft struct {
 	pins   map[*model.Task]pin
 
 	options [][]Slot // room for each member's slots while a task is assigned
+	trial   route    // room to time a plan that is not the draft's
 }
 
 // job is a task assigned in the draft.
@@ -83,17 +84,16 @@ func (d *Draft) Crew(t *model.Task) []model.Member {
 
 // Start gives the start of a task that the draft assigns.
 func (d *Draft) Start(t *model.Task) model.Time {
-	r := d.routes[d.jobs[t.ID].crew[0].Worker]
-	return r.start(r.find(t))
+	return d.routes[d.jobs[t.ID].crew[0].Worker].start(t)
 }
 
 // Given lists, in route order, the tasks that the draft gives a worker.
 func (d *Draft) Given(w *model.Worker) []*model.Task {
 	var tasks []*model.Task
 	if r := d.routes[w]; r != nil {
-		for _, v := range r.visits {
-			if v.job != nil {
-				tasks = append(tasks, v.task)
+		for i := range r.Stops() {
+			if v := &r.Stops()[i]; !v.Held {
+				tasks = append(tasks, v.Task)
 			}
 		}
 	}
@@ -103,7 +103,7 @@ func (d *Draft) Given(w *model.Worker) []*model.Task {
 // Room counts the further stops that a worker's MaxTasks allows.
 func (d *Draft) Room(w *model.Worker) int {
 	if r := d.routes[w]; r != nil {
-		return w.MaxTasks - len(r.visits)
+		return w.MaxTasks - len(r.tasks())
 	}
 	return w.MaxTasks - len(w.Stops)
 }
@@ -132,7 +132,7 @@ func (d *Draft) pay(j *job) model.Money {
 	pay := j.fees
 	for _, m := range j.crew {
 		r := d.routes[m.Worker]
-		pay += m.Worker.TravelPay(r.visits[r.find(j.task)].addedKm)
+		pay += m.Worker.TravelPay(r.Visits[r.find(j.task)].AddedKm)
 	}
 	return pay
 }
@@ -144,15 +144,10 @@ func (d *Draft) Proposal() model.Proposal {
 		j := d.jobs[id]
 		p.Assignments = append(p.Assignments, model.Assignment{Task: j.task, Start: d.Start(j.task), Crew: j.crew})
 	}
-	for w, r := range d.routes {
-		if !r.changed {
-			continue
+	for _, r := range d.routes {
+		if r.changed {
+			p.Plans = append(p.Plans, r.plan())
 		}
-		stops := make([]model.Stop, len(r.visits))
-		for i, v := range r.visits {
-			stops[i] = model.Stop{Task: v.task, Start: v.early}
-		}
-		p.Plans = append(p.Plans, model.Plan{Worker: w, Stops: stops})
 	}
 	slices.SortFunc(p.Plans, func(a, b model.Plan) int { return strings.Compare(a.Worker.ID, b.Worker.ID) })
 	return p

@@ -62,6 +62,11 @@ func (d *Draft) load(p model.Proposal) (left []model.Assignment) {
 		l.follow(plan.Worker)
 	}
 	d.retime(l.pinned, d.schedule)
+	for _, plan := range p.Plans {
+		if _, followed := l.plans[plan.Worker]; followed && d.routes[plan.Worker].Late {
+			left = d.mend(d.routes[plan.Worker], left)
+		}
+	}
 	// A stop's share of its route grows when one before it is not taken over.
 	for _, a := range p.Assignments {
 		if j := l.taken[a.Task]; j != nil && d.Has(j.task) && d.pay(j) > j.task.Budget {
@@ -82,7 +87,7 @@ func (d *Draft) canFollow(plan model.Plan) bool {
 			return false
 		}
 	}
-	return d.keeps(w, len(plan.Stops), func(i int) model.Stop { return plan.Stops[i] })
+	return d.keeps(plan)
 }
 
 // take makes a job of a proposed task, after its prerequisites, or appends it to left.
@@ -123,19 +128,18 @@ func (l *loader) follow(w *model.Worker) {
 		return
 	}
 	r := l.route(w)
-	r.visits = r.visits[:0]
-	for _, stop := range stops {
+	r.Reset(r.from, len(stops))
+	for _, stop := range stops[r.begun():] {
 		j := l.taken[stop.Task]
 		if j == nil && !slices.Contains(w.Stops, stop.Task) {
 			continue
 		}
-		r.visits = append(r.visits, visit{task: stop.Task, job: j})
+		r.insert(len(r.Visits)-1, stop.Task, j)
 		if p, pinned := l.pins[stop.Task]; pinned {
 			l.pins[stop.Task] = pin{stop.Start, p.waiting}
 		}
 	}
-	r.measureLegs(0, len(r.visits))
-	if len(r.visits) < len(stops) {
+	if len(r.tasks()) < len(stops) {
 		l.tidy(r)
 	} else {
 		l.schedule(r)

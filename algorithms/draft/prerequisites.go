@@ -43,7 +43,7 @@ func (d *Draft) prerequisite(id string, proposed map[*model.Task]model.Time) (t 
 		return t, start + t.DurationMs, true
 	}
 	if r := d.routeOf(t); r != nil && r.changed {
-		end = r.start(r.find(t)) + t.DurationMs
+		end = r.start(t) + t.DurationMs
 	}
 	return t, end, true
 }

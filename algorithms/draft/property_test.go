@@ -16,9 +16,10 @@ import (
 
 // eachRound shows the rounds of seeded mixed inputs that have tasks, with the plans that earlier rounds left.
 func eachRound(t *testing.T, rule model.Dependencies, show func(*testing.T, player)) {
-	for seed := range uint64(12) {
+	for seed := range uint64(24) {
 		t.Run(fmt.Sprint(rule, seed), func(t *testing.T) {
 			o := testkit.Options("best")
+			o.Settings.Network = testkit.Networks[seed/12]
 			o.Settings.Round, o.Settings.Dependencies, o.Settings.Effort = 15*time.Minute, rule, 0.01
 			random := rand.New(rand.NewPCG(seed, 1))
 			o.Begun = func(r *model.Round) {

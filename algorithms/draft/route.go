@@ -3,40 +3,30 @@ package draft
 import (
 	"slices"
 
+	"github.com/muster-dispatch/muster/algorithms/internal/timeline"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
-// route is one worker's plan within a draft.
+// route is one worker's plan within a draft. A visit's key is its job, or nil if an earlier round assigned it.
 type route struct {
-	worker *model.Worker
-	from   model.Position
-	visits []visit
-
-	homeKm   float64 // from the last stop to the destination
-	lengthKm float64
-	late     bool // it cannot keep the stops that it holds, so it gets no more
-	changed  bool // it differs from the worker's present plan
+	timeline.Timeline[*job]
+	from    timeline.Departure
+	behind  bool // the worker cannot keep the stops that it holds, so it gets no more
+	changed bool // it differs from the worker's present plan
 }
 
-// visit is one stop of a route.
-type visit struct {
-	task *model.Task
-	job  *job // nil for a stop assigned in an earlier round
-
-	legKm   float64 // from the stop before
-	legMs   model.Time
-	early   model.Time // the earliest start that the stops before allow
-	latest  model.Time // the latest start that the stops after allow
-	addedKm float64    // rule 2's km, for a new stop
-}
+type visit = timeline.Visit[*job]
 
 // route finds a worker's route, or starts it from the worker's present plan.
 func (d *Draft) route(w *model.Worker) *route {
 	if r := d.routes[w]; r != nil {
 		return r
 	}
-	r := &route{worker: w, from: w.PositionAt(d.round.Now), visits: make([]visit, 0, len(w.Stops)+1), late: d.Late(w)}
+	r := &route{from: timeline.SetOut(w, d.round.Now)}
 	r.reset()
+	// The stops still have the starts that were announced, so this is Late.
+	r.Schedule()
+	r.behind = r.Late && len(w.Stops) > 0
 	d.schedule(r)
 	d.routes[w] = r
 	return r
@@ -45,80 +35,118 @@ func (d *Draft) route(w *model.Worker) *route {
 // Late reports whether a worker can no longer keep the stops that it holds. They
 // stand, and it has no slots until it can.
 func (d *Draft) Late(w *model.Worker) bool {
-	return len(w.Stops) > 0 && !d.keeps(w, len(w.Stops), func(i int) model.Stop {
-		return model.Stop{Task: w.Stops[i], Start: w.Stops[i].Start}
-	})
-}
-
-// keeps reports whether a worker can be at n stops in time, and within its limits.
-func (d *Draft) keeps(w *model.Worker, n int, stopAt func(int) model.Stop) bool {
-	from := w.PositionAt(d.round.Now)
-	at, free, lengthKm := from.At, d.round.Now, 0.0
-	for i := range n {
-		stop := stopAt(i)
-		km := at.Km(stop.Task.At)
-		if (i > 0 || !from.Working) && free+w.TravelMs(km) > stop.Start+model.SlackMs {
-			return false
-		}
-		at, free, lengthKm = stop.Task.At, stop.Start+stop.Task.DurationMs, lengthKm+km
+	if len(w.Stops) == 0 {
+		return false
 	}
-	km := w.HomeKm(at)
-	return free+w.TravelMs(km) <= w.FinishBy+model.SlackMs && lengthKm+km <= from.TravelKm+model.SlackKm
+	d.trial.from = timeline.SetOut(w, d.round.Now)
+	d.trial.reset()
+	d.trial.Schedule()
+	return d.trial.Late
 }
 
-// reset puts back the worker's present plan.
+// keeps reports whether a worker can be at the stops of a plan in time, and within its limits.
+func (d *Draft) keeps(plan model.Plan) bool {
+	r := &d.trial
+	r.from = timeline.SetOut(plan.Worker, d.round.Now)
+	if r.from.Working != nil && (len(plan.Stops) == 0 || plan.Stops[0].Task != r.from.Working) {
+		return false
+	}
+	r.Reset(r.from, len(plan.Stops))
+	for _, stop := range plan.Stops[r.begun():] {
+		r.Append(timeline.StopOf(stop.Task, stop.Start, stop.Start), nil, false)
+	}
+	r.Schedule()
+	return !r.Late
+}
+
+// reset puts back the worker's present plan, with each stop fixed at its announced start.
 func (r *route) reset() {
-	r.visits = r.visits[:0]
-	for _, t := range r.worker.Stops {
-		r.visits = append(r.visits, visit{task: t})
-	}
-	r.measureLegs(0, len(r.visits))
-}
-
-func (r *route) insert(i int, j *job) {
-	r.visits = slices.Insert(r.visits, i, visit{task: j.task, job: j})
-	r.measureLegs(i, i+1)
-}
-
-func (r *route) remove(i int) {
-	r.visits = slices.Delete(r.visits, i, i+1)
-	r.measureLegs(i, i)
-}
-
-// measureLegs measures the legs that end at the positions from first to last. The one past the stops is the destination.
-func (r *route) measureLegs(first, last int) {
-	for i := first; i <= last; i++ {
-		if i == len(r.visits) {
-			r.homeKm = r.worker.HomeKm(r.before(i))
-			return
-		}
-		v := &r.visits[i]
-		v.legKm = r.before(i).Km(v.task.At)
-		v.legMs = r.worker.TravelMs(v.legKm)
+	r.Reset(r.from, len(r.from.Ahead())+1)
+	for _, t := range r.from.Ahead() {
+		r.Append(timeline.StopOf(t, t.Start, t.Start), nil, true)
 	}
 }
 
-// before is the place from which the worker sets off for position i.
-func (r *route) before(i int) model.Point {
-	if i == 0 {
-		return r.from.At
-	}
-	return r.visits[i-1].task.At
+// insert puts a task before visit i. Its window is left to schedule.
+func (r *route) insert(i int, t *model.Task, j *job) {
+	r.Insert(i, timeline.StopOf(t, 0, 0), j, j == nil)
 }
 
+// begun is 1 if the worker is at work, and otherwise 0.
+func (r *route) begun() int {
+	if r.from.Working != nil {
+		return 1
+	}
+	return 0
+}
+
+// tasks gives the visits that have a task: the stops, after the departure if the worker is at work there.
+func (r *route) tasks() []visit { return r.Visits[1-r.begun() : len(r.Visits)-1] }
+
+// plan gives the route as it is scheduled.
+func (r *route) plan() model.Plan {
+	visits := r.tasks()
+	stops := make([]model.Stop, len(visits))
+	for i := range visits {
+		stops[i] = model.Stop{Task: visits[i].Task, Start: visits[i].Start}
+	}
+	return model.Plan{Worker: r.Worker, Stops: stops}
+}
+
+// find gives the index of a task's visit.
 func (r *route) find(t *model.Task) int {
-	for i := range r.visits {
-		if r.visits[i].task == t {
+	for i := range r.Visits {
+		if r.Visits[i].Task == t {
 			return i
 		}
 	}
 	return -1
 }
 
-// start is when a stop starts if the draft is adopted as it stands.
-func (r *route) start(i int) model.Time {
+// start is when a task starts if the draft is adopted as it stands.
+func (r *route) start(t *model.Task) model.Time {
 	if r.changed {
-		return r.visits[i].early
+		return r.Visits[r.find(t)].Start
 	}
-	return r.visits[i].task.Start
+	return t.Start
+}
+
+// window gives the starts that a stop may have, whatever else is on the route.
+func (d *Draft) window(v *visit) (earliest, latest model.Time) {
+	if p, ok := d.pins[v.Task]; ok {
+		return p.start, p.start
+	}
+	if !v.Held {
+		return v.Key.earliest, v.Key.latest
+	}
+	return v.Task.Leeway(d.round.Now, d.round.Settings.Dependencies)
+}
+
+// schedule times and measures a route after any change to it, or to the windows of its stops.
+func (d *Draft) schedule(r *route) {
+	stops, present := r.Stops(), r.from.Ahead()
+	r.changed = false
+	for i := range stops {
+		v := &stops[i]
+		v.Earliest, v.Latest = d.window(v)
+		same := i < len(present) && present[i] == v.Task && v.Earliest <= v.Task.Start && v.Task.Start <= v.Latest
+		r.changed = r.changed || !same
+	}
+	r.Schedule()
+	r.Charge()
+}
+
+// tidy times a route that has lost a stop or a pin. If it is left with no reason to
+// differ from the worker's present plan, it goes back to that plan's order.
+func (d *Draft) tidy(r *route) {
+	if len(r.Stops()) > 1 && !slices.ContainsFunc(r.Stops(), d.displaces) {
+		r.reset()
+	}
+	d.schedule(r)
+}
+
+// displaces reports whether a visit is a reason to change its worker's plan: it is new, or is pinned to a new start.
+func (d *Draft) displaces(v visit) bool {
+	p, pinned := d.pins[v.Task]
+	return !v.Held || pinned && p.start != v.Task.Start
 }

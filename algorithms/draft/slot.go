@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/muster-dispatch/muster/algorithms/internal/timeline"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
@@ -21,73 +22,45 @@ type Slot struct {
 // It does not look at skills or pay.
 func (d *Draft) Slots(slots []Slot, w *model.Worker, o Opening) []Slot {
 	t := o.Task
-	if !w.Reaches(t) || t.DeclinedBy(w) {
+	if !w.MayJoin(t) {
 		return slots
 	}
-	r := d.routes[w]
+	stop, r := timeline.StopOf(t, o.Earliest, t.StartBy), d.routes[w]
 	if r == nil && len(w.Stops) == 0 {
-		idle := route{worker: w, from: w.PositionAt(d.round.Now)}
-		idle.homeKm = w.HomeKm(idle.from.At)
-		idle.lengthKm = idle.homeKm
-		return idle.slot(slots, 0, o, d.round.Now)
+		from := timeline.SetOut(w, d.round.Now)
+		if g, obstacle := from.Direct(&stop); obstacle == timeline.None {
+			slots = append(slots, Slot{Km: g.Km, Earliest: g.Earliest, Latest: g.Latest})
+		}
+		return slots
 	}
 	if r == nil {
 		r = d.route(w)
 	}
-	if r.late || len(r.visits) >= w.MaxTasks {
+	if r.behind || len(r.tasks()) >= w.MaxTasks {
 		return slots
 	}
-	first := 0
-	if r.from.Working {
-		first = 1
-	}
-	if d.timed() && len(t.DependsOn) > 0 {
-		for i := range r.visits {
-			if _, waits := slices.BinarySearch(t.DependsOn, r.visits[i].task.ID); waits {
-				first = i + 1
-			}
+	var room [4]timeline.Gap
+	gaps, _ := r.Gaps(room[:0], &stop, d.afterPrerequisites(r, t), math.Inf(1))
+	for _, g := range gaps {
+		s := Slot{Index: g.Index - 1 + r.begun(), Km: g.Km, Earliest: g.Earliest, Latest: g.Latest}
+		if next := &r.Visits[g.Index]; next.Held {
+			s.delayMs = max(0, g.Earliest+t.DurationMs+g.OutMs-next.Task.Start)
 		}
-	}
-	for i := first; i <= len(r.visits); i++ {
-		free := d.round.Now
-		if i > 0 {
-			free = r.visits[i-1].early + r.visits[i-1].task.DurationMs
-		}
-		if free > t.StartBy {
-			break
-		}
-		if i == len(r.visits) || r.visits[i].latest >= o.Earliest+t.DurationMs {
-			slots = r.slot(slots, i, o, free)
-		}
+		slots = append(slots, s)
 	}
 	return slots
 }
 
-// slot appends the slot at position i, from which the worker can set off at free, if there is one.
-func (r *route) slot(slots []Slot, i int, o Opening, free model.Time) []Slot {
-	w, t, from := r.worker, o.Task, r.before(i)
-	inKm := from.Km(t.At)
-	earliest := max(o.Earliest, free+w.TravelMs(inKm))
-	if earliest > t.StartBy {
-		return slots
+// afterPrerequisites gives the first visit of a route before which a task may go.
+func (d *Draft) afterPrerequisites(r *route, t *model.Task) int {
+	if d.timed() && len(t.DependsOn) > 0 {
+		for i := len(r.Stops()); i > 0; i-- {
+			if _, waits := slices.BinarySearch(t.DependsOn, r.Visits[i].Task.ID); waits {
+				return i + 1
+			}
+		}
 	}
-	var outKm, directKm float64
-	due := w.FinishBy
-	if i < len(r.visits) {
-		next := &r.visits[i]
-		outKm, directKm, due = t.At.Km(next.task.At), next.legKm, next.latest
-	} else {
-		outKm, directKm = w.HomeKm(t.At), r.homeKm
-	}
-	onwardMs := t.DurationMs + w.TravelMs(outKm)
-	s := Slot{Index: i, Km: max(0, inKm+outKm-directKm), Earliest: earliest, Latest: min(t.StartBy, due-onwardMs)}
-	if s.Earliest > s.Latest || r.lengthKm+s.Km > r.from.TravelKm+model.SlackKm/2 {
-		return slots
-	}
-	if i < len(r.visits) && r.visits[i].job == nil {
-		s.delayMs = max(0, earliest+onwardMs-r.visits[i].task.Start)
-	}
-	return append(slots, s)
+	return 1
 }
 
 // byLength orders slots by their km, and those that rounding alone tells apart by how long they delay a promised start.

@@ -38,7 +38,7 @@ func walk(r *model.Round, d *draft.Draft, w *model.Worker, stops []model.Stop, f
 		case len(d.Crew(t)) > 1:
 			earliest, latest = stop.Start, stop.Start
 		}
-		start := max(earliest, free+w.TravelMs(at.Km(t.At)))
+		start := max(earliest, free+w.Leg(at, t.At).Ms)
 		if i == 0 && from.Working {
 			if start = t.Start; t != w.Stops[0] {
 				return nil
@@ -49,7 +49,7 @@ func walk(r *model.Round, d *draft.Draft, w *model.Worker, stops []model.Stop, f
 		}
 		starts, at, free = append(starts, min(start, latest)), t.At, min(start, latest)+t.DurationMs
 	}
-	if free+w.TravelMs(w.HomeKm(at)) > w.FinishBy+model.SlackMs || lengthKm(r, w, stops) > from.TravelKm || len(stops) > w.MaxTasks {
+	if free+home(w, at).Ms > min(w.FinishBy, model.LastTime)+model.SlackMs || lengthKm(r, w, stops) > from.TravelKm || len(stops) > w.MaxTasks {
 		return nil
 	}
 	return starts
@@ -58,9 +58,16 @@ func walk(r *model.Round, d *draft.Draft, w *model.Worker, stops []model.Stop, f
 func lengthKm(r *model.Round, w *model.Worker, stops []model.Stop) (km float64) {
 	at := w.PositionAt(r.Now).At
 	for _, stop := range stops {
-		km, at = km+at.Km(stop.Task.At), stop.Task.At
+		km, at = km+w.Leg(at, stop.Task.At).Km, stop.Task.At
 	}
-	return km + w.HomeKm(at)
+	return km + home(w, at).Km
+}
+
+func home(w *model.Worker, from model.Point) model.Leg {
+	if w.Dest == nil {
+		return model.Leg{}
+	}
+	return w.Leg(from, *w.Dest)
 }
 
 // Prerequisites pin stops where only the draft can see, so this test has them ask no more than to be assigned.
@@ -109,7 +116,7 @@ func checkSlot(t *testing.T, r *model.Round, d *draft.Draft, w *model.Worker, st
 	start := func(after model.Time) model.Time { return startWith(r, d, w, stops, s.Index, task, after) }
 	km := lengthKm(r, w, slices.Insert(slices.Clone(stops), s.Index, model.Stop{Task: task})) - lengthKm(r, w, stops)
 	switch first := start(r.Now); {
-	case math.Abs(km-s.Km) > 1e-6:
+	case math.Abs(max(0, km)-s.Km) > 1e-6:
 		t.Fatalf("%s for %s: %+v adds %v km", task.ID, w.ID, s, km)
 	case max(first-s.Earliest, s.Earliest-first) > model.SlackMs:
 		t.Fatalf("%s for %s: %+v can first start at %d", task.ID, w.ID, s, first)

@@ -43,15 +43,6 @@ func (w *Worker) Leg(from, to Point) Leg {
 	return straightLeg(from.Km(to), w.SpeedKmh)
 }
 
-// RoundTrip gives the worker's trip from one place to another and its trip back, for less than two calls of Leg.
-func (w *Worker) RoundTrip(from, to Point) (there, back Leg) {
-	if w.Network != nil {
-		return w.Network.Leg(w, from, to), w.Network.Leg(w, to, from)
-	}
-	there = straightLeg(from.Km(to), w.SpeedKmh)
-	return there, there
-}
-
 // LeastLeg is a cheap lower bound: no way between two places is shorter or quicker,
 // in either direction or through any others, but for the rounding of each leg to the millisecond.
 func (w *Worker) LeastLeg(from, to Point) Leg { return straightLeg(from.Km(to), w.topSpeedKmh()) }

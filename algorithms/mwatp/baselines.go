@@ -16,7 +16,7 @@ import (
 // could do it, and a worker with no stop takes the nearest of its tasks that it still can.
 func NNH(r *model.Round) (model.Proposal, error) {
 	return runBaseline(r, func(w *model.Worker, t *model.Task, _ model.Time) float64 {
-		return -w.PositionAt(r.Now).At.Km(t.At)
+		return -w.Leg(w.PositionAt(r.Now).At, t.At).Km
 	}), nil
 }
 
@@ -28,11 +28,11 @@ func GMCS(r *model.Round) (model.Proposal, error) { return runBaseline(r, reacha
 // still visit after a task: an ellipse whose foci are the task and the
 // destination, or with no destination a circle.
 func reachableArea(w *model.Worker, t *model.Task, end model.Time) float64 {
-	km := float64(w.FinishBy-end) * w.SpeedKmh / 3_600_000
+	km := w.RangeKm(w.FinishBy - end)
 	if w.Dest == nil {
 		return km * km
 	}
-	homeKm := w.HomeKm(t.At)
+	homeKm := w.LeastLeg(t.At, *w.Dest).Km
 	return km * math.Sqrt(max(0, (km-homeKm)*(km+homeKm))) / 4
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/muster-dispatch/muster/algorithms/draft"
 	"github.com/muster-dispatch/muster/algorithms/internal/arrivals"
 	"github.com/muster-dispatch/muster/algorithms/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/internal/timeline"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
@@ -64,7 +65,9 @@ func (p *platform) run(task func(draft.Opening), worker func(*model.Worker)) mod
 func (p *platform) workersFor(t *model.Task) iter.Seq[*model.Worker] {
 	return func(yield func(*model.Worker) bool) {
 		for w := range p.arrivals.Workers(t) {
-			if mightKeep(w, w.From, w.Since, t) && qualified(w, t) && !yield(w) {
+			// Where it last set off from costs nothing to find, and it has had no more time since.
+			from := timeline.Departure{Worker: w, At: w.From, Time: min(w.Since, p.round.Now), TravelKm: w.TravelKm}
+			if mightDo(&from, t) && !yield(w) {
 				return
 			}
 		}
@@ -74,13 +77,13 @@ func (p *platform) workersFor(t *model.Task) iter.Seq[*model.Worker] {
 // poolFor gives the waiting tasks that a worker might do after its last stop.
 func (p *platform) poolFor(w *model.Worker) iter.Seq[draft.Opening] {
 	return func(yield func(draft.Opening) bool) {
-		at := w.PositionAt(p.round.Now).At
+		from := timeline.SetOut(w, p.round.Now)
 		centre, radiusKm := w.Origin, w.RadiusKm
-		if km := rangeKm(w, w.FinishBy-p.round.Now); km < radiusKm {
-			centre, radiusKm = at, km
+		if km := from.RangeKm(w.FinishBy); km < radiusKm {
+			centre, radiusKm = from.At, max(0, km)
 		}
 		for t := range p.arrivals.Tasks(w, centre, radiusKm+model.SlackKm) {
-			if !mightKeep(w, at, p.round.Now, t) || !qualified(w, t) || p.draft.Has(t) || repeatsSkill(t) {
+			if !mightDo(&from, t) || p.draft.Has(t) {
 				continue
 			}
 			if o := p.draft.Open(t); o.Ready && !yield(o) {
@@ -90,27 +93,13 @@ func (p *platform) poolFor(w *model.Worker) iter.Seq[draft.Opening] {
 	}
 }
 
-// mightKeep reports whether a worker who was at a place at some time could, with nothing else
-// to do, be at the task and then at its destination in time. It spares most plans a closer look.
-func mightKeep(w *model.Worker, at model.Point, then model.Time, t *model.Task) bool {
-	if km := rangeKm(w, t.StartBy-then); at.Chord2(t.At) > km*km {
+// mightDo reports whether a worker has all of a task's skills and might, from a departure, fit it in. It spares most plans a closer look.
+func mightDo(from *timeline.Departure, t *model.Task) bool {
+	if stop := timeline.StopOf(t, t.StartAfter, t.StartBy); !from.Might(&stop) {
 		return false
 	}
-	return at.Km(t.At)+w.HomeKm(t.At) <= rangeKm(w, w.FinishBy-then-t.DurationMs)
-}
-
-// rangeKm is how far a worker gets in a time, erring long by more than any plan's rounding.
-func rangeKm(w *model.Worker, ms model.Time) float64 {
-	return max(0, float64(ms+model.SlackMs*model.Time(1+len(w.Stops)))*w.SpeedKmh*(1/3_599_000.0))
-}
-
-func qualified(w *model.Worker, t *model.Task) bool {
-	for _, need := range t.Needs {
-		if _, has := w.Fee(need.Skill); !has {
-			return false
-		}
-	}
-	return true
+	needs, _ := from.Worker.Covers(t)
+	return needs == len(t.Needs)
 }
 
 // held counts the stops in a worker's plan.
@@ -119,12 +108,8 @@ func (p *platform) held(w *model.Worker) int { return w.MaxTasks - p.draft.Room(
 // slotsFor gives a qualified worker's slots for a task that are in time and within the budget. The next call reuses them.
 func (p *platform) slotsFor(w *model.Worker, o draft.Opening) []draft.Slot {
 	p.slots = p.draft.Slots(p.slots[:0], w, o)
-	left := o.Task.Budget
-	for _, need := range o.Task.Needs {
-		fee, _ := w.Fee(need.Skill)
-		left -= fee
-	}
-	return slices.DeleteFunc(p.slots, func(s draft.Slot) bool { return w.TravelPay(s.Km) > left })
+	_, fees := w.Covers(o.Task)
+	return slices.DeleteFunc(p.slots, func(s draft.Slot) bool { return w.TravelPay(s.Km)+fees > o.Task.Budget })
 }
 
 // atEnd gives the slot after a worker's last stop, if it has that one.

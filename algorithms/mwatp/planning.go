@@ -35,7 +35,7 @@ func (p *platform) benefitGreedy(w *model.Worker) {
 	var options []option
 	at := w.PositionAt(p.round.Now).At
 	for o := range p.poolFor(w) {
-		options = append(options, option{o, float64(o.Task.Budget) / max(at.Km(o.Task.At), model.SlackKm)})
+		options = append(options, option{o, float64(o.Task.Budget) / max(w.Leg(at, o.Task.At).Km, model.SlackKm)})
 	}
 	slices.SortFunc(options, func(a, b option) int { // line 1
 		return cmp.Or(cmp.Compare(b.benefit, a.benefit), strings.Compare(a.Task.ID, b.Task.ID))
@@ -55,7 +55,7 @@ func (p *platform) toFreeWorker(o draft.Opening) {
 			continue
 		}
 		if slot, ok := p.atEnd(w, o); ok {
-			best.improve(placement{w, slot, w.PositionAt(p.round.Now).At.Km(o.Task.At)})
+			best.improve(placement{w, slot, w.Leg(w.PositionAt(p.round.Now).At, o.Task.At).Km})
 		}
 	}
 	if best.worker != nil {

@@ -11,8 +11,8 @@ import (
 // Exact is Online-Exact (Algorithm 1): each arrival gets the crew of greatest utility.
 //
 // A programme over subsets of the task's skills stands in for the paper's
-// Cartesian product, with the same answer. Past 12 skills it has a limit of
-// work, and a task that exceeds it gets a greedy cover.
+// Cartesian product, with the same answer. Past 12 skills the search has a limit
+// of work, and a task that exceeds it gets a good crew that may not be the cheapest.
 func Exact(r *model.Round) (model.Proposal, error) {
 	solver, _ := spareSolvers.Get().(*cover.Solver)
 	defer spareSolvers.Put(solver)

@@ -80,12 +80,8 @@ func (p *platform) tasksFor(w *model.Worker) iter.Seq2[draft.Opening, cover.Cand
 
 // shares reports whether a worker has one of a task's skills, or the task wants none.
 func shares(w *model.Worker, t *model.Task) bool {
-	for _, need := range t.Needs {
-		if has(w, need.Skill) {
-			return true
-		}
-	}
-	return len(t.Needs) == 0
+	needs, _ := w.Covers(t)
+	return needs > 0 || len(t.Needs) == 0
 }
 
 func has(w *model.Worker, s model.Skill) bool {

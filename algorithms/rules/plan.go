@@ -53,6 +53,8 @@ func (s *settlement) walk(plan model.Plan) error {
 		return errors.New("its plan drops a task that it holds")
 	case free+home.Ms > w.FinishBy+model.SlackMs:
 		return errors.New("it finishes after finish_by")
+	case free > model.LastTime && !s.round.Settings.Rules.Before(model.Rules2):
+		return errors.New("its plan ends after the year 9999")
 	case lengthKm+home.Km > from.TravelKm+model.SlackKm:
 		return errors.New("it travels further than travel_km")
 	}

@@ -123,7 +123,7 @@ func TestTheGatewayTellsOfTasksAndWorkers(t *testing.T) {
 		{"type":"worker_left","id":"bob"}
 		{"type":"task","id":"far","x":500,"y":0,"expires_at":"2026-01-05T08:00:00Z"}`)
 	l.want("Task", "a/b ü", `"status":"cancelled"`)
-	l.want("Task", "far", `"status":"expired"`, `"reason":"no_worker_in_reach"`, "outside every worker's radius")
+	l.want("Task", "far", `"status":"expired"`, `"reason":"too_late"`, "had expired before a round")
 	l.want("Worker", "bob", `"status":"left"`)
 
 	// No round is held while nothing is pending, and the plans go on.

@@ -153,7 +153,7 @@ func TestASpanOfAnArchive(t *testing.T) {
 		return testrecord.Must(explain.FromRecord(t.Context(), r, "job", nil))(t)
 	}
 	middle := schemas.Some(testkit.Epoch + 120_000)
-	wantStory(t, over(record.Span{To: middle}), state.Pending, "it was posted", "it is pending: it was outside every worker's radius", "no worker at all")
+	wantStory(t, over(record.Span{To: middle}), state.Pending, "it was posted", "it is pending: no worker was on shift", "No worker was on shift by then")
 	wantStory(t, over(record.Span{From: middle}), state.Assigned, "Before this story begins", "was still pending", "It needs gas", "assigned to ann")
 }
 

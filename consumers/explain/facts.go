@@ -37,6 +37,10 @@ func facts(m *state.Market, t *model.Task, story diagnose.Story, r rivals) (said
 		_, status, at := m.FindTask(id)
 		said = append(said, fmt.Sprintf("It waited for task %s, which %s.", id, standing(status, at)))
 	}
+	board := m.Problem()
+	if t.Opened > t.ExpiresAt {
+		return said // no round could offer it to anyone
+	}
 	if story.InReach == 0 {
 		return append(said, nobodySentence(m, t, story.Declined))
 	}
@@ -49,7 +53,7 @@ func facts(m *state.Market, t *model.Task, story diagnose.Story, r rivals) (said
 		said = append(said, fmt.Sprintf("Between them they were short of %s.", list(story.Missing)))
 	}
 	for _, s := range story.Nearest {
-		said = append(said, sightingSentence(s))
+		said = append(said, sightingSentence(s, board))
 	}
 	if story.Cheapest == nil {
 		return said
@@ -75,15 +79,18 @@ func takenSentences(c *diagnose.Crew, r rivals) (said []string) {
 	return said
 }
 
-func sightingSentence(s diagnose.Sighting) string {
+func sightingSentence(s diagnose.Sighting, board *model.Round) string {
 	who := fmt.Sprintf("Worker %s, %s away", s.Worker, distance(s.Km))
 	if len(s.Skills) > 0 {
 		who += " with " + list(s.Skills)
 	}
-	if s.Obstacle == "" {
-		return who + ", was free to come."
+	if s.Obstacle != "" {
+		return who + ", " + s.Obstacle + "."
 	}
-	return who + ", " + s.Obstacle + "."
+	if w := board.Worker(s.Worker); w.Left || w.LeavesAt < board.Now {
+		return who + ", could have come until it left."
+	}
+	return who + ", was free to come."
 }
 
 // nobodySentence shows by how much the nearest worker fell short. It visits every worker.
@@ -99,7 +106,7 @@ func nobodySentence(m *state.Market, t *model.Task, declined int) string {
 		}
 	}
 	if nearest == nil {
-		return "The market had no worker at all by then."
+		return "No worker was on shift by then."
 	}
 	return fmt.Sprintf("The nearest to having it in reach was worker %s, %s away with a radius of %s.",
 		nearest.ID, distance(nearest.Origin.Km(t.At)), distance(nearest.RadiusKm))

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/muster-dispatch/muster/algorithms/draft"
 	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/algorithms/rules"
 	"github.com/muster-dispatch/muster/schemas"
@@ -29,7 +30,7 @@ func (c *closing) announcePlans(opening *state.Opening) {
 			continue
 		}
 		// Stops that the worker can no longer all keep stand as they are.
-		if plan, moved := soonestPlan(c.board, w, awaited); moved {
+		if plan, moved := draft.Soonest(c.board, w, awaited); moved {
 			if planned, err := rules.Settle(c.board, &model.Proposal{Plans: []model.Plan{plan}}); err == nil {
 				c.Decisions, announced[w.ID] = append(c.Decisions, planned...), true
 			}
@@ -57,26 +58,4 @@ func (c *closing) newlyAwaited() map[string]bool {
 		}
 	}
 	return awaited
-}
-
-// soonestPlan starts each of a worker's stops as soon as its leeway allows, and reports whether that moves any.
-func soonestPlan(r *model.Round, w *model.Worker, awaited map[string]bool) (plan model.Plan, moved bool) {
-	if len(w.Stops) == 0 {
-		return plan, false
-	}
-	plan.Worker = w
-	at, free := w.PositionAt(r.Now).At, r.Now
-	for _, t := range w.Stops {
-		earliest, latest := t.Leeway(r.Now, r.Settings.Dependencies)
-		if awaited[t.ID] {
-			latest = t.Start
-		}
-		start := min(latest, max(earliest, free+w.Leg(at, t.At).Ms))
-		if max(start-t.Start, t.Start-start) <= model.SlackMs/2 { // rounding is no reason to tell a worker of a new time
-			start = t.Start
-		}
-		plan.Stops, moved = append(plan.Stops, model.Stop{Task: t, Start: start}), moved || start != t.Start
-		at, free = t.At, start+t.DurationMs
-	}
-	return plan, moved
 }

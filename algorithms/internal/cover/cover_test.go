@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
@@ -52,7 +53,7 @@ func small(rng *rand.Rand) instance {
 	}
 	if rng.IntN(2) == 0 {
 		for i := range in.candidates {
-			in.candidates[i].Start, in.candidates[i].Present = span(), span()
+			in.candidates[i].Start = span()
 		}
 	}
 	return in
@@ -68,12 +69,12 @@ func (in instance) load(s *Solver) *Solver {
 
 // price checks a crew against the rules, and gives its cost.
 func (in instance) price(crew []model.Member) (cost model.Money, ok bool) {
-	start, present := everything, everything
+	start := everything
 	var covered []int
 	seen := map[*model.Worker]bool{}
 	for _, m := range crew {
 		c := in.candidates[slices.IndexFunc(in.candidates, func(c Candidate) bool { return c.Worker == m.Worker })]
-		start, present, cost = start.Meet(c.Start), present.Meet(c.Present), cost+c.Cost
+		start, cost = start.Meet(c.Start), cost+c.Cost
 		used := map[model.Skill]bool{}
 		for _, need := range m.Needs {
 			skill := in.task.Needs[need].Skill
@@ -86,7 +87,7 @@ func (in instance) price(crew []model.Member) (cost model.Money, ok bool) {
 		seen[m.Worker] = true
 	}
 	return cost, len(crew) > 0 && len(crew) <= in.task.MaxCrew && len(seen) == len(crew) &&
-		len(covered) == len(in.task.Needs) && !start.Empty() && !present.Empty()
+		len(covered) == len(in.task.Needs) && !start.Empty()
 }
 
 // bruteForce tries every way to give each need to a candidate.
@@ -122,7 +123,7 @@ func (in instance) bruteForce() (least model.Money, members int) {
 
 func TestCheapestEqualsBruteForce(t *testing.T) {
 	var s Solver
-	crews := 0
+	found := 0
 	for seed := range uint64(4000) {
 		in := small(rand.New(rand.NewPCG(seed, 1)))
 		got := in.load(&s).Cheapest()
@@ -136,7 +137,7 @@ func TestCheapestEqualsBruteForce(t *testing.T) {
 		if members == 0 {
 			continue
 		}
-		crews++
+		found++
 		if cost, ok := in.price(got.Crew); !ok || cost != least {
 			t.Fatalf("seed %d: the crew %+v is valid: %v, and costs %d, want %d", seed, got.Crew, ok, cost, least)
 		}
@@ -145,8 +146,8 @@ func TestCheapestEqualsBruteForce(t *testing.T) {
 			t.Fatalf("seed %d: Within(%d) gave %+v", seed, least+1, within)
 		}
 	}
-	if crews < 1000 {
-		t.Errorf("only %d instances had a crew", crews)
+	if found < 1000 {
+		t.Errorf("only %d instances had a crew", found)
 	}
 }
 
@@ -172,7 +173,7 @@ func TestManySkills(t *testing.T) {
 		needs, maxCrew, skills, each int
 		exact                        bool
 	}{
-		{"the most that is always exact", ExactSkills, 3, ExactSkills, 8, true},
+		{"the most that is always exact", crews.ExactNeeds, 3, crews.ExactNeeds, 8, true},
 		{"more, few to a worker", 20, 20, 550, 12, true},
 		{"more, many to a worker", 30, 30, 30, 25, false},
 		{"more than a word holds", 200, 200, 200, 20, false},
@@ -193,7 +194,7 @@ func TestATightCrewOfManySkillsIsFoundOrRuledOut(t *testing.T) {
 	found := map[bool]int{}
 	for seed := range uint64(40) {
 		rng := rand.New(rand.NewPCG(seed, 5))
-		in := instance{taskNeeding(3, rng.Perm(ExactSkills)...), workforce(rng, 25, 24, 8)}
+		in := instance{taskNeeding(3, rng.Perm(crews.ExactNeeds)...), workforce(rng, 25, 24, 8)}
 		want, got := in.load(new(Solver)).Cheapest(), in.load(new(Solver)).Within(math.MaxInt64)
 		_, valid := in.price(got.Crew)
 		if found[valid]++; !want.Exact || valid != (want.Crew != nil) || !valid && !got.Exact {

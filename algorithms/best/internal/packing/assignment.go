@@ -1,12 +1,12 @@
 package packing
 
-import "github.com/muster-dispatch/muster/algorithms/best/internal/cover"
+import "github.com/muster-dispatch/muster/algorithms/internal/crews"
 
 const nobody = -1
 
 // assignment is which task has which workers, with a journal by which a move is undone.
 type assignment struct {
-	crews    []cover.Crew
+	crews    []crews.Crew
 	utility  []float64 // by task
 	doubtful []bool    // by task: its last search for a crew failed without a proof
 	holder   []int32   // by worker: its task, or nobody
@@ -14,7 +14,7 @@ type assignment struct {
 	total    float64
 
 	journal []entry
-	saved   cover.Crew // the journal's crews, end to end
+	saved   crews.Crew // the journal's crews, end to end
 }
 
 // entry is how a task stood before a change.
@@ -25,7 +25,7 @@ type entry struct {
 }
 
 func (a *assignment) init(tasks, workers int) {
-	a.crews, a.utility, a.doubtful = make([]cover.Crew, tasks), make([]float64, tasks), make([]bool, tasks)
+	a.crews, a.utility, a.doubtful = make([]crews.Crew, tasks), make([]float64, tasks), make([]bool, tasks)
 	a.holder, a.vacant = make([]int32, workers), make([]float64, workers)
 	for w := range a.holder {
 		a.holder[w] = nobody
@@ -35,7 +35,7 @@ func (a *assignment) init(tasks, workers int) {
 func (a *assignment) has(i int32) bool { return len(a.crews[i]) > 0 }
 
 // set gives a task a copy of a crew, whose members are free or its own. An empty crew releases it.
-func (a *assignment) set(i int32, crew cover.Crew, utility float64) {
+func (a *assignment) set(i int32, crew crews.Crew, utility float64) {
 	from := len(a.saved)
 	a.saved = append(a.saved, a.crews[i]...)
 	a.journal = append(a.journal, entry{i, from, len(a.saved), a.utility[i]})
@@ -44,7 +44,7 @@ func (a *assignment) set(i int32, crew cover.Crew, utility float64) {
 
 func (a *assignment) release(i int32) { a.set(i, nil, 0) }
 
-func (a *assignment) write(i int32, crew cover.Crew, utility float64) {
+func (a *assignment) write(i int32, crew crews.Crew, utility float64) {
 	for k := range a.crews[i] {
 		w := a.crews[i][k].Worker
 		a.holder[w], a.vacant[w] = nobody, 0
@@ -69,7 +69,7 @@ func (a *assignment) undo() {
 	}
 }
 
-func (a *assignment) allFree(crew cover.Crew) bool {
+func (a *assignment) allFree(crew crews.Crew) bool {
 	for k := range crew {
 		if a.holder[crew[k].Worker] != nobody {
 			return false
@@ -81,7 +81,7 @@ func (a *assignment) allFree(crew cover.Crew) bool {
 // snapshot is a copy of an assignment.
 type snapshot struct {
 	entries []entry
-	crews   cover.Crew
+	crews   crews.Crew
 	total   float64
 }
 

@@ -3,7 +3,7 @@ package packing
 import (
 	"slices"
 
-	"github.com/muster-dispatch/muster/algorithms/best/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
 )
 
 const (
@@ -44,7 +44,7 @@ func (s *Solver) seatByPaths(i int32) bool {
 		return first != nil
 	}
 	crew := slices.Clone(s.finder.Cheapest(t, s.search.asked, inf).Crew)
-	if len(crew) == 0 || slices.ContainsFunc(crew, func(c cover.Candidate) bool { return s.isLocked(c.Worker) }) {
+	if len(crew) == 0 || slices.ContainsFunc(crew, func(c crews.Candidate) bool { return s.isLocked(c.Worker) }) {
 		return false
 	}
 	s.lockCrew(crew)
@@ -114,7 +114,7 @@ func (s *Solver) followBestPath() *link {
 func (s *Solver) substitutes(i, last int32) {
 	p, t, crew := &s.search.paths, s.shortlisted(i), s.crews[i]
 	leaving, loss := p.links[last].candidate.Worker, p.links[last].loss
-	needed := crew.Unique(slices.IndexFunc(crew, func(c cover.Candidate) bool { return c.Worker == leaving }))
+	needed := crew.Unique(slices.IndexFunc(crew, func(c crews.Candidate) bool { return c.Worker == leaving }))
 	s.finder.Work += int64(len(t.Candidates))
 	for k := range t.Candidates {
 		c := &t.Candidates[k]

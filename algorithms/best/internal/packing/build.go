@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/muster-dispatch/muster/algorithms/best/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
 )
 
 // lists gives a task with all its candidates, or with its shortlist.
-type lists func(i int32) *cover.Task
+type lists func(i int32) *crews.Task
 
 // byValue orders the tasks by what their choice earns for each member.
 func (s *Solver) byValue() []int32 {

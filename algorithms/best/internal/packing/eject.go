@@ -1,6 +1,6 @@
 package packing
 
-import "github.com/muster-dispatch/muster/algorithms/best/internal/cover"
+import "github.com/muster-dispatch/muster/algorithms/internal/crews"
 
 // longestChain is how many robbed tasks may rob in their turn.
 const longestChain = 6
@@ -66,7 +66,7 @@ func (s *Solver) dismiss(i int32) {
 	}
 }
 
-func (s *Solver) lockCrew(crew cover.Crew) {
+func (s *Solver) lockCrew(crew crews.Crew) {
 	for k := range crew {
 		s.lock(crew[k].Worker)
 	}

@@ -18,7 +18,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/muster-dispatch/muster/algorithms/best/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
 	"github.com/muster-dispatch/muster/algorithms/internal/parallel"
 )
 
@@ -26,7 +26,7 @@ var inf = math.Inf(1)
 
 // Task is one task of a problem. Its utility is its budget less its crew's cost.
 type Task struct {
-	cover.Task
+	crews.Task
 	// Floor is the least cost of a crew with a member who is not among the
 	// candidates: +Inf if there is no such worker, and -Inf if nothing is known.
 	Floor float64
@@ -48,9 +48,9 @@ type Solver struct {
 	bound   float64 // and over all workers
 	pricing
 
-	short   []cover.Task // each task with its most promising candidates only
+	short   []crews.Task // each task with its most promising candidates only
 	search  search
-	finder  *cover.Finder
+	finder  *crews.Finder
 	steps   int // of cover's heuristic, for a large task's most careful search
 	rng     *rand.Rand
 	spentBy atomic.Int64 // the work of the finders that each has used
@@ -58,12 +58,12 @@ type Solver struct {
 
 // choice is the crew that a task would take at the prices, if it were alone.
 type choice struct {
-	crew  cover.Crew // empty if none is worth its price
+	crew  crews.Crew // empty if none is worth its price
 	value float64    // budget less cost and prices; -Inf with no crew
 	most  float64    // no listed crew has a greater value
 }
 
-var finders = sync.Pool{New: func() any { return new(cover.Finder) }}
+var finders = sync.Pool{New: func() any { return new(crews.Finder) }}
 
 // New gives each task, best first, the cheapest crew that is left. Candidates'
 // workers are numbered below workers. Effort 1 is the usual budget of work.
@@ -107,7 +107,7 @@ func carefulSteps(tasks []Task, effort float64) int {
 }
 
 func (s *Solver) borrowFinder() {
-	s.finder = finders.Get().(*cover.Finder)
+	s.finder = finders.Get().(*crews.Finder)
 	s.finder.Work, s.finder.Steps = 0, 0
 }
 
@@ -117,9 +117,9 @@ func (s *Solver) returnFinder() {
 }
 
 // each calls visit for every task that is alive, on all cores.
-func (s *Solver) each(visit func(f *cover.Finder, i int32)) {
+func (s *Solver) each(visit func(f *crews.Finder, i int32)) {
 	parallel.For(len(s.alive), 128, func(from, to int) {
-		f := finders.Get().(*cover.Finder)
+		f := finders.Get().(*crews.Finder)
 		f.Work, f.Steps = 0, 0
 		for _, i := range s.alive[from:to] {
 			visit(f, i)
@@ -134,8 +134,8 @@ func (s *Solver) work() int64 {
 	return s.spentBy.Load() + s.finder.Work
 }
 
-func (s *Solver) full(i int32) *cover.Task        { return &s.tasks[i].Task }
-func (s *Solver) shortlisted(i int32) *cover.Task { return &s.short[i] }
+func (s *Solver) full(i int32) *crews.Task        { return &s.tasks[i].Task }
+func (s *Solver) shortlisted(i int32) *crews.Task { return &s.short[i] }
 
 func (s *Solver) dependentsOf(i int32) []int32 {
 	if !s.tied {
@@ -153,7 +153,7 @@ func (s *Solver) limit(i int32) float64 {
 }
 
 // Crew gives a task's crew, which is empty if it has none.
-func (s *Solver) Crew(i int) cover.Crew { return s.crews[i] }
+func (s *Solver) Crew(i int) crews.Crew { return s.crews[i] }
 
 // FirstChoice is what a task would earn if it were alone. It holds until Improve.
 func (s *Solver) FirstChoice(i int) float64 { return s.choices[i].value }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/muster-dispatch/muster/algorithms/best/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
 )
 
 const workers = 6
@@ -15,16 +15,16 @@ func randomProblem(rng *rand.Rand, mostSkills int, tied bool) []Task {
 	tasks := make([]Task, 2+rng.IntN(5))
 	for i := range tasks {
 		skills := 1 + rng.IntN(mostSkills)
-		t := cover.NewTask(slices.Repeat([]int{1}, skills), skills, float64(rng.IntN(30)*1000))
+		t := crews.NewTask(slices.Repeat([]int{1}, skills), skills, float64(rng.IntN(30)*1000))
 		for w := range int32(workers) {
-			var offers []cover.Offer
+			var offers []crews.Offer
 			for s := range skills {
 				if rng.IntN(2) == 0 {
-					offers = append(offers, cover.Offer{Skill: s, Fee: float64(rng.IntN(3) * 1000)})
+					offers = append(offers, crews.Offer{Skill: s, Fee: float64(rng.IntN(3) * 1000)})
 				}
 			}
 			pay := float64(rng.IntN(10) * 1000)
-			t.Add(cover.Candidate{Cost: pay + float64(rng.IntN(8)/7*20_000), Pay: pay, Worker: w}, offers)
+			t.Add(crews.Candidate{Cost: pay + float64(rng.IntN(8)/7*20_000), Pay: pay, Worker: w}, offers)
 		}
 		tasks[i] = Task{Task: t, Floor: inf}
 		for first := range int32(i) {
@@ -37,7 +37,7 @@ func randomProblem(rng *rand.Rand, mostSkills int, tied bool) []Task {
 }
 
 // optimum tries every set of free workers for every task from i on.
-func optimum(f *cover.Finder, tasks []Task, i int, free, assigned uint) float64 {
+func optimum(f *crews.Finder, tasks []Task, i int, free, assigned uint) float64 {
 	if i == len(tasks) {
 		return 0
 	}
@@ -46,7 +46,7 @@ func optimum(f *cover.Finder, tasks []Task, i int, free, assigned uint) float64 
 		return best
 	}
 	for set := free; set != 0; set = (set - 1) & free {
-		crew := make(cover.Crew, 0, workers)
+		crew := make(crews.Crew, 0, workers)
 		for _, c := range t.Candidates {
 			if set>>c.Worker&1 == 1 {
 				crew = append(crew, c)
@@ -62,8 +62,8 @@ func optimum(f *cover.Finder, tasks []Task, i int, free, assigned uint) float64 
 // audit gives the utility of a solver's crews, and fails if they break a rule.
 func audit(t *testing.T, s *Solver, tasks []Task) (total float64) {
 	t.Helper()
-	var f cover.Finder
-	var taken cover.Crew
+	var f crews.Finder
+	var taken crews.Crew
 	for i := range tasks {
 		if len(s.Crew(i)) == 0 {
 			continue
@@ -102,7 +102,7 @@ func TestAgainstBruteForce(t *testing.T) {
 			optimal := 0
 			for seed := range uint64(seeds) {
 				tasks := randomProblem(rand.New(rand.NewPCG(seed, 1)), kind.skills, kind.tied)
-				want := optimum(new(cover.Finder), tasks, 0, 1<<workers-1, 0)
+				want := optimum(new(crews.Finder), tasks, 0, 1<<workers-1, 0)
 				s := New(tasks, workers, 1, seed)
 				greedy := audit(t, s, tasks)
 				s.Improve(1, 0)
@@ -124,10 +124,10 @@ func TestAgainstBruteForce(t *testing.T) {
 func TestTheBoundAllowsForWorkersWhoAreNotListed(t *testing.T) {
 	for seed := range uint64(400) {
 		tasks := randomProblem(rand.New(rand.NewPCG(seed, 2)), 3, true)
-		want := optimum(new(cover.Finder), tasks, 0, 1<<workers-1, 0)
+		want := optimum(new(crews.Finder), tasks, 0, 1<<workers-1, 0)
 		for i := range tasks {
 			task := &tasks[i]
-			slices.SortFunc(task.Candidates, func(a, b cover.Candidate) int { return int(a.Cost - b.Cost) })
+			slices.SortFunc(task.Candidates, func(a, b crews.Candidate) int { return int(a.Cost - b.Cost) })
 			listed := int(seed+uint64(i)) % workers
 			task.Floor, task.Candidates = task.Candidates[listed].Cost, task.Candidates[:listed]
 		}

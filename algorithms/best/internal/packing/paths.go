@@ -1,6 +1,6 @@
 package packing
 
-import "github.com/muster-dispatch/muster/algorithms/best/internal/cover"
+import "github.com/muster-dispatch/muster/algorithms/internal/crews"
 
 // paths is the scratch space of a search for augmenting paths.
 type paths struct {
@@ -11,12 +11,12 @@ type paths struct {
 	passed   []int32   // workers whom the search has gone through
 	settled  marks     // and their tasks
 	kept     marks     // tasks that the move may not drop
-	trial    cover.Crew
+	trial    crews.Crew
 }
 
 // link is one step of a path: a task takes a candidate, in place of the worker of the link before.
 type link struct {
-	candidate *cover.Candidate
+	candidate *crews.Candidate
 	task      int32
 	before    int32   // nobody for the first link
 	loss      float64 // of utility, along the path so far
@@ -96,7 +96,7 @@ func (s *Solver) seatAlone(l *link) {
 }
 
 // substitute makes the trial crew a task's crew with one worker replaced.
-func (s *Solver) substitute(i, leaving int32, c *cover.Candidate) {
+func (s *Solver) substitute(i, leaving int32, c *crews.Candidate) {
 	p := &s.search.paths
 	p.trial = append(p.trial[:0], s.crews[i]...)
 	for k := range p.trial {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/muster-dispatch/muster/algorithms/best/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
 )
 
 // pricing is the state of the Lagrangian relaxation. In place of the rule that
@@ -31,7 +31,7 @@ type toll struct {
 
 // chooseFirst finds each task's first choice, and sets aside the tasks that have none.
 func (s *Solver) chooseFirst() {
-	s.each(func(f *cover.Finder, i int32) {
+	s.each(func(f *crews.Finder, i int32) {
 		f.Steps = s.steps
 		s.choose(f, i, s.full(i), s.limit(i))
 	})
@@ -57,7 +57,7 @@ func (s *Solver) chooseFirst() {
 	s.recordBounds()
 }
 
-func (s *Solver) choose(f *cover.Finder, i int32, t *cover.Task, limit float64) {
+func (s *Solver) choose(f *crews.Finder, i int32, t *crews.Task, limit float64) {
 	a, c := f.Cheapest(t, s.prices, limit), &s.choices[i]
 	c.crew, c.value, c.most = append(c.crew[:0], a.Crew...), t.Budget-a.Cost, t.Budget-a.Lower
 }
@@ -74,7 +74,7 @@ func (s *Solver) incomeOf(i int32) float64 {
 // at the given prices, if below limit, of any crew at all. It is called from several
 // goroutines. Those floors hold at these prices only, so nothing may follow Tighten but reading the results.
 func (s *Solver) Tighten(beyond func(task int, prices []float64, limit float64) float64) {
-	s.each(func(f *cover.Finder, i int32) {
+	s.each(func(f *crews.Finder, i int32) {
 		s.chooseFromAll(f, i)
 		if t, limit := &s.tasks[i], min(s.reach(i), s.tasks[i].Budget-s.choices[i].most); t.Floor < limit {
 			t.Floor = beyond(int(i), s.prices, limit)
@@ -125,9 +125,9 @@ func (s *Solver) price() {
 		steps = tiedSteps
 	}
 	pace := travel * s.scale * slowing / stages / float64(steps)
-	long := make([]cover.Task, len(s.tasks))
+	long := make([]crews.Task, len(s.tasks))
 	for stage := range int(stages) {
-		s.each(func(f *cover.Finder, i int32) {
+		s.each(func(f *crews.Finder, i int32) {
 			if t := s.full(i); stage%longEvery == 0 {
 				f.Shortlist(&long[i], t, s.prices, longFew*t.MostRepeated())
 			}
@@ -136,7 +136,7 @@ func (s *Solver) price() {
 		until := s.work() + s.search.budget(pricingWork/stages, len(s.alive))
 		for step := 0; step < steps && (step < leastSteps || s.work() < until); step++ {
 			s.step(pace)
-			s.each(func(f *cover.Finder, i int32) { s.choose(f, i, s.shortlisted(i), s.reach(i)) })
+			s.each(func(f *crews.Finder, i int32) { s.choose(f, i, s.shortlisted(i), s.reach(i)) })
 		}
 		pace *= 1 - slowing/stages
 	}
@@ -154,7 +154,7 @@ func (s *Solver) price() {
 // reach is the priced cost up to which a task's choice matters.
 func (s *Solver) reach(i int32) float64 { return s.tasks[i].Budget + s.incomeOf(i) + 1 }
 
-func (s *Solver) chooseFromAll(f *cover.Finder, i int32) {
+func (s *Solver) chooseFromAll(f *crews.Finder, i int32) {
 	f.Steps = s.steps
 	s.choose(f, i, s.full(i), s.reach(i))
 }
@@ -163,7 +163,7 @@ func (s *Solver) startPricing() {
 	workers, tasks := len(s.prices), len(s.tasks)
 	s.wanted, s.excess, s.search.asked = make([]float64, workers), make([]float64, workers), make([]float64, workers)
 	s.takes = make([]float32, tasks)
-	s.chosen, s.income, s.short = make([]float64, tasks), make([]float64, tasks), make([]cover.Task, tasks)
+	s.chosen, s.income, s.short = make([]float64, tasks), make([]float64, tasks), make([]crews.Task, tasks)
 	for _, i := range s.alive {
 		s.chosen[i] = s.taken(i)
 	}

@@ -3,7 +3,7 @@ package packing
 import (
 	"math"
 
-	"github.com/muster-dispatch/muster/algorithms/best/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
 	"github.com/muster-dispatch/muster/algorithms/internal/locality"
 )
 
@@ -61,7 +61,7 @@ func (s *Solver) wander() {
 	if s.goodEnough() {
 		return
 	}
-	s.each(func(f *cover.Finder, i int32) { f.Shortlist(&s.short[i], s.full(i), s.prices, searchFew) })
+	s.each(func(f *crews.Finder, i int32) { f.Shortlist(&s.short[i], s.full(i), s.prices, searchFew) })
 	s.save(&s.search.best)
 	for w := range s.prices {
 		s.ask(int32(w))

@@ -59,7 +59,7 @@ func (a *annealing) step(seed int32, heat float64) {
 	a.lifted, a.broken = a.lifted[:0], false
 	a.ruinStrings(seed)
 	a.shed()
-	a.recreate(seed, a.kept)
+	a.recreate(seed)
 	a.shed()
 	// Two draws make small losses likelier than large ones, without a logarithm, whose last digit varies with the processor.
 	a.judge(heat * a.random.unit() * a.random.unit())

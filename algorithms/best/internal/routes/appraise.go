@@ -11,13 +11,16 @@ import (
 func (p *problem) appraise(prices prices) {
 	own := make([]candidate, len(p.workers))
 	for id := range p.workers {
-		own[id] = candidate{worker: int32(id), fees: none}
+		own[id] = candidate{worker: int32(id)}
 		for _, old := range p.workers[id].stops {
 			p.jobs[old].candidates = own[id : id+1]
 		}
 	}
 	a := appraiser{search: p.adopt(&model.Proposal{}, prices, 0), verdicts: make([]verdict, len(p.jobs))}
 	a.waiving = true
+	for id := range p.workers {
+		p.workers[id].oldKm, p.workers[id].oldMs = a.routes[id].Km, a.routes[id].BusyMs
+	}
 	p.free = slices.DeleteFunc(p.free, func(id int32) bool {
 		p.jobs[id].fixed = !a.possible(id)
 		return p.jobs[id].fixed
@@ -65,9 +68,9 @@ func (a *appraiser) possible(id int32) bool {
 }
 
 // mayHaveCrew tries a job with no rival for its workers. It does so only where failing is good evidence:
-// one worker's old stops may yet be put in another order, and a greedy cover may yet be lucky.
+// one worker's old stops may yet be put in another order, and the heuristic for a large crew may yet be lucky.
 func (a *appraiser) mayHaveCrew(j *job) bool {
-	if j.solo() || len(j.Needs) > fewNeeds || len(j.dependents) > 0 {
+	if j.solo() || !j.cover.Exact() || len(j.dependents) > 0 {
 		return true
 	}
 	a.collectAll(j, j.earliest)
@@ -75,29 +78,18 @@ func (a *appraiser) mayHaveCrew(j *job) bool {
 }
 
 // estimate bounds a job's utility and satisfaction by its candidates. It is not ok if they can make no crew.
-func (p *problem) estimate(j *job) (ok bool) {
-	var covered needs
-	var fees model.Money
-	widest, liking := 0, 0.0
-	for i := range j.candidates {
-		c := &j.candidates[i]
-		covered |= c.covers
-		widest, liking = max(widest, c.covers.count()), max(liking, c.liking)
-	}
-	members := min(j.MaxCrew, len(j.candidates))
-	if members == 0 || covered != j.all || widest*members < len(j.Needs) {
+func (a *appraiser) estimate(j *job) (ok bool) {
+	if len(j.candidates) == 0 {
 		return false
 	}
-	for need := range j.Needs {
-		least := j.Budget + 1
-		for i := range j.candidates {
-			if c := &j.candidates[i]; c.covers>>need&1 != 0 {
-				least = min(least, p.fee(c, 1<<need))
-			}
-		}
-		fees += least
+	fees, liking := unlimited, 0.0
+	for _, c := range j.candidates {
+		fees, liking = min(fees, float64(c.fees)), max(liking, c.liking)
 	}
-	j.mostLiking = float64(liking * float64(members))
-	j.hope = float64(j.Budget-fees) + j.mostLiking
-	return fees <= j.Budget
+	if !j.solo() {
+		fees = a.crews.LeastFees(j.cover, j.cover.Candidates)
+	}
+	j.mostLiking = float64(liking * float64(min(j.MaxCrew, len(j.candidates))))
+	j.hope = float64(j.Budget) - fees + j.mostLiking
+	return fees <= float64(j.Budget)
 }

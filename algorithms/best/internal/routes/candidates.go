@@ -7,7 +7,9 @@ import (
 	"sync"
 
 	"github.com/muster-dispatch/muster/algorithms/draft"
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
 	"github.com/muster-dispatch/muster/algorithms/internal/parallel"
+	"github.com/muster-dispatch/muster/algorithms/internal/timeline"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
@@ -27,31 +29,21 @@ const (
 // candidate is a worker who could be in a job's crew.
 type candidate struct {
 	worker int32
-	fees   int32 // where in problem.fees its fee for each need is; none if all are 0
-	covers needs
+	number int32       // its index among the job's candidates
+	fees   model.Money // for all the needs that it can cover
 	liking float64
-}
-
-// fee sums a candidate's fees for some needs.
-func (p *problem) fee(c *candidate, given needs) (sum model.Money) {
-	if c.fees == none {
-		return 0
-	}
-	for ; given != 0; given &= given - 1 {
-		sum += p.fees[int(c.fees)+given.first()]
-	}
-	return sum
 }
 
 func (n needs) first() int { return bits.TrailingZeros64(uint64(n)) }
 func (n needs) count() int { return bits.OnesCount64(uint64(n)) }
 
-// scout finds the prospects of jobs. It only reads the problem, so each goroutine may have one.
-type scout struct {
+// prospector finds the prospects of jobs. It only reads the problem, so each goroutine may have one.
+type prospector struct {
 	*problem
 	few       bool            // the open workers are few enough to go through
 	listed    func() []worker // gives them all
 	draws     random
+	stop      timeline.Stop // of the job in hand
 	prospects []prospect
 }
 
@@ -69,7 +61,7 @@ type prospect struct {
 func (p *problem) findCandidates(d *draft.Draft) {
 	const batch, chunk = 256, 8
 	_, open := p.round.Counts()
-	first := scout{problem: p, few: open <= min(listedWorkers, 256+64*len(p.free)), listed: sync.OnceValue(p.setOutAll)}
+	first := prospector{problem: p, few: open <= min(listedWorkers, 256+64*len(p.free)), listed: sync.OnceValue(p.setOutAll)}
 	ranked := make([][]prospect, min(batch, len(p.free)))
 	for ids := range slices.Chunk(p.free, batch) {
 		parallel.For(len(ids), chunk, func(from, to int) {
@@ -93,9 +85,10 @@ func (p *problem) setOutAll() []worker {
 }
 
 // rank lists a job's prospects, best first, in the memory of room.
-func (s *scout) rank(room []prospect, id int32) []prospect {
+func (s *prospector) rank(room []prospect, id int32) []prospect {
 	s.prospects, s.draws = room, random(mix(uint64(id)))
-	if j := &s.jobs[id]; j.earliest <= j.latest && (s.few || !s.lookNearby(j)) {
+	j := &s.jobs[id]
+	if s.stop = j.stop(j.earliest); j.earliest <= j.latest && (s.few || !s.lookNearby(j)) {
 		s.lookThroughList(j)
 	}
 	slices.SortFunc(s.prospects, func(a, b prospect) int {
@@ -108,14 +101,14 @@ func (s *scout) rank(room []prospect, id int32) []prospect {
 }
 
 // lookThroughList tries the open workers in turn, from a random one.
-func (s *scout) lookThroughList(j *job) {
+func (s *prospector) lookThroughList(j *job) {
 	listed := s.listed()
 	s.prospects = s.prospects[:0]
 	first, enough := s.draws.below(len(listed)), prospectsPerNeed*(1+len(j.Needs))
 	for _, part := range [2][]worker{listed[first:], listed[:first]} {
 		for i := 0; i < len(part) && len(s.prospects) < enough; i++ {
 			w := &part[i]
-			if (w.Mask&j.Mask != 0 || len(w.Preferences) > 0) && w.inTime(j) && w.Reaches(j.Task) && !j.DeclinedBy(w.Worker) {
+			if (w.Mask&j.Mask != 0 || len(w.Preferences) > 0) && w.from.Might(&s.stop) && w.MayJoin(j.Task) {
 				s.consider(j, w)
 			}
 		}
@@ -123,10 +116,10 @@ func (s *scout) lookThroughList(j *job) {
 }
 
 // lookNearby tries the nearest workers. It fails in a crowd at one spot, where every job would be shown the same few.
-func (s *scout) lookNearby(j *job) (ok bool) {
+func (s *prospector) lookNearby(j *job) (ok bool) {
 	left, nearestKm := max(nearestPerNeed*(1+len(j.Needs)), nearestPerRound/len(s.free)), unlimited
 	for found, km := range s.round.NearestWorkers(j.Task, j.Mask) {
-		if w := setOut(found, s.round.Now); w.inTime(j) {
+		if w := setOut(found, s.round.Now); w.from.Might(&s.stop) {
 			s.consider(j, &w)
 		}
 		if left, nearestKm = left-1, min(nearestKm, km); left == 0 {
@@ -136,19 +129,8 @@ func (s *scout) lookNearby(j *job) (ok bool) {
 	return true
 }
 
-// inTime reports whether the worker could do the job if it had no other stop ahead.
-func (w *worker) inTime(j *job) bool {
-	reachKm := min(w.travelKm, float64(j.latest-w.freeAt+1)*w.SpeedKmh/3_600_000) + model.SlackKm
-	if reachKm < 0 || w.from.Chord2(j.At) > reachKm*reachKm {
-		return false
-	}
-	inKm, outKm := w.from.Km(j.At), w.HomeKm(j.At)
-	start := max(j.earliest, w.freeAt+w.TravelMs(inKm))
-	return start <= j.latest && start+j.DurationMs+w.TravelMs(outKm) <= w.FinishBy && inKm+outKm <= w.travelKm+model.SlackKm/2
-}
-
 // consider ranks a worker by roughly what it would cost for each need that it covers.
-func (s *scout) consider(j *job, w *worker) {
+func (s *prospector) consider(j *job, w *worker) {
 	c := prospect{worker: w.Worker, liking: float64(w.Satisfaction(j.Task))}
 	var fees model.Money
 	for i := range j.Needs {
@@ -157,27 +139,37 @@ func (s *scout) consider(j *job, w *worker) {
 			fees += fee
 		}
 	}
-	if j.solo() && (c.covers != j.all || j.twins != nil) || c.covers == 0 && j.all != 0 && c.liking <= 0 {
+	if j.solo() && !coversAll(w.Worker, j.Task) || c.covers == 0 && j.all != 0 && c.liking <= 0 {
 		return
 	}
-	km := w.leastDetourKm(j.At)
+	km := w.roughDetourKm(j.At)
 	// Distance is scarce even where it is free: two hours of travel are taken to use up the job's worth.
-	perKm := w.rate + (float64(j.Budget)+max(0, c.liking))/(2*w.SpeedKmh)
+	const twoHoursMs = 2 * 3_600_000
+	perKm := w.rate + (float64(j.Budget)+max(0, c.liking))/w.RangeKm(twoHoursMs)
 	c.rank = (float64(km*perKm) + float64(fees) - c.liking) / float64(max(1, c.covers.count()))
 	c.draw = s.draws.next()
 	s.prospects = append(s.prospects, c)
 }
 
-// leastDetourKm is the least that a stop at a point adds to the present plan, whatever the times.
-func (w *worker) leastDetourKm(at model.Point) float64 {
-	least, from := unlimited, w.from
+func coversAll(w *model.Worker, t *model.Task) bool {
+	needs, _ := w.Covers(t)
+	return needs == len(t.Needs)
+}
+
+// roughDetourKm is the least that a stop at a point would add to the present plan as the crow flies, whatever the times.
+// It only ranks prospects, so it spares the network.
+func (w *worker) roughDetourKm(at model.Point) float64 {
+	least, from := unlimited, w.from.At
 	inKm := from.Km(at)
-	for _, t := range w.ahead() {
+	for _, t := range w.from.Ahead() {
 		outKm := at.Km(t.At)
 		least = min(least, inKm+outKm-from.Km(t.At))
 		from, inKm = t.At, outKm
 	}
-	return min(least, inKm+w.HomeKm(at)-w.HomeKm(from))
+	if w.Dest != nil {
+		inKm += at.Km(*w.Dest) - from.Km(*w.Dest)
+	}
+	return min(least, inKm)
 }
 
 // choose keeps the best prospects for each need.
@@ -209,23 +201,17 @@ func (p *problem) choose(id int32, ranked []prospect, d *draft.Draft) {
 
 // addCandidate makes a worker a candidate of a job.
 func (p *problem) addCandidate(id, worker int32, liking float64) {
-	j, w := &p.jobs[id], &p.workers[worker]
-	c := candidate{worker: worker, fees: none, liking: liking}
-	for i := range j.Needs {
-		fee, has := w.Fee(j.Needs[i].Skill)
-		if !has {
-			continue
-		}
-		c.covers |= 1 << i
-		if fee != 0 && c.fees == none {
-			c.fees = int32(len(p.fees))
-			p.fees = append(p.fees, make([]model.Money, len(j.Needs))...)
-		}
-		if fee != 0 {
-			p.fees[int(c.fees)+i] = fee
-		}
+	j, w := &p.jobs[id], p.workers[worker].Worker
+	_, fees := w.Covers(j.Task)
+	j.candidates = append(j.candidates, candidate{worker, int32(len(j.candidates)), fees, liking})
+	if j.solo() {
+		return
 	}
-	j.candidates = append(j.candidates, c)
+	if j.cover == nil {
+		j.cover = new(crews.TaskOf(j.Task))
+	}
+	var room [8]crews.Offer
+	j.cover.Add(crews.Candidate{Worker: worker}, j.cover.Offers(room[:0], w))
 }
 
 // candidateOf finds a worker among a job's candidates, or gives nil.

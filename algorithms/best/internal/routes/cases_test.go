@@ -98,19 +98,21 @@ func TestATaskOfTooManySkillsKeepsItsCrew(t *testing.T) {
 	})
 }
 
-// Rich work has kept the workers busy, so a poor task is not worth a busy worker's time. An idle one takes it all the same.
+// Rich work has kept the workers busy, so a poor task is not worth a busy worker's time. An idle one takes it
+// all the same, and so does a busy one while there has been too little work to judge by.
 func TestThePriceOfTimeStopsOnlyBusyWorkers(t *testing.T) {
-	const events = `
-		{"type":"worker","id":"busy","x":0,"y":0,"max_tasks":9}
-		{"type":"task","id":"a","x":0,"y":0}
-		{"type":"task","id":"b","x":0,"y":0,"time":"2026-01-05T08:01:00Z"}
-		{"type":"task","id":"poor","x":0,"y":0,"budget":3,"time":"2026-01-05T08:02:00Z"}
-		`
+	after := func(rich int) string {
+		events := `{"type":"worker","id":"busy","x":0,"y":0,"max_tasks":99}`
+		for i := range rich {
+			events += fmt.Sprintf("\n"+`{"type":"task","id":"t%d","x":0,"y":0,"time":%d}`, i, at(i%2))
+		}
+		return events + "\n" + `{"type":"task","id":"poor","x":0,"y":0,"budget":3,"time":"2026-01-05T08:02:00Z"}` + "\n"
+	}
 	const idle = `{"type":"worker","id":"idle","x":1,"y":0,"max_tasks":9,"time":"2026-01-05T08:02:00Z"}`
-	for events, want := range map[string]string{events: "", events + idle: "idle: poor"} {
+	for events, want := range map[string]string{after(50): "", after(50) + idle: "idle: poor", after(2): "busy: t0 t1 poor"} {
 		var o routes.Options
 		got := "no round"
-		eachRound(t, testkit.Parse(t, events), time.Minute, model.AfterFinished, func(r *model.Round) {
+		eachRound(t, testkit.Parse(t, events), time.Minute, model.AfterFinished, nil, func(r *model.Round) {
 			d := draft.New(r)
 			if o.Memory = improve(t, r, d, r.Tasks(), o).Memory; r.Now == model.Time(at(2)) {
 				got = planned(d)

@@ -21,6 +21,7 @@ func (s *search) construct() {
 		s.insertWithDependents(id)
 		if s.promise(&s.jobs[id]) > 0 && s.score.worth < before {
 			s.lift(id) // its dependents did not make up for it
+			s.shed()
 		}
 	}
 }

@@ -1,38 +1,46 @@
 package routes
 
-import "github.com/muster-dispatch/muster/algorithms/model"
+import (
+	"math"
 
-// fewNeeds is the most needs whose crew is found by branch and bound. More are covered greedily.
-// Neither is exact, as package cover is: a search wants a crew in microseconds, and tries again.
-const fewNeeds = 6
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
 
-// crewFinder is room for choosing a crew among a job's offers.
+// crewFinder is room for putting a job's offers to package crews.
 type crewFinder struct {
-	single     offer
-	crew, best []member
-	least      float64 // the cost of best, or the limit
-
-	shortlists [fewNeeds][]pick
-	nodes      int
+	crews.Finder
+	task crews.Task
+	crew []offer
 }
 
 // cheapestCrew chooses among s.offers a crew that is worth having, or gives nil.
-func (s *search) cheapestCrew(j *job, how insertion) []member {
+func (s *search) cheapestCrew(j *job, how insertion) []offer {
 	f := &s.crews
-	f.crew, f.best, f.least = f.crew[:0], f.best[:0], s.partLimit(j)
-	few := len(j.Needs) > 0 && len(j.Needs) <= fewNeeds
-	if few {
-		if s.branchAndBound(j, how); len(f.best) == 0 {
-			return nil
+	f.task.Restart(j.cover)
+	for i := range s.offers {
+		if o := &s.offers[i]; !s.blinks(how) {
+			c := j.cover.Candidates[o.number]
+			c.Cost, c.Pay, c.Earliest, c.Latest, c.Tag = math.Floor(o.cost), math.Floor(o.pay), o.earliest, o.latest, int32(i)
+			f.task.List(c)
 		}
-		f.crew = append(f.crew[:0], f.best...)
-	} else if !s.cover(j, how.before) {
+	}
+	f.Work = 0
+	found := f.Cheapest(&f.task, nil, s.limit(j))
+	s.work += int(f.Work / crewWorkPerUnit)
+	if found.Crew == nil {
 		return nil
 	}
-	if s.pad(j); !few {
-		s.swapMembers(j)
+	start := model.Always
+	f.crew = f.crew[:0]
+	for _, c := range found.Crew {
+		f.crew, start = append(f.crew, s.offers[c.Tag]), max(start, c.Earliest)
 	}
-	if cost, pay := s.price(f.crew); len(f.crew) == 0 || cost >= s.limit(j) || pay > float64(j.Budget) {
+	// Each offer was priced at its own earliest start, and the crew starts at the last of those.
+	for i := range f.crew {
+		found.Cost += s.delayCost(&f.crew[i], start)
+	}
+	if found.Cost >= s.limit(j) {
 		return nil
 	}
 	return f.crew
@@ -41,79 +49,14 @@ func (s *search) cheapestCrew(j *job, how insertion) []member {
 // partLimit is the most that part of a crew may cost: the satisfaction of the rest may make up for it.
 func (s *search) partLimit(j *job) float64 { return s.limit(j) + j.mostLiking }
 
-// price gives what a crew costs at its earliest common start, and what it is paid.
-func (s *search) price(crew []member) (cost, pay float64) {
-	start := together(crew).earliest
-	for _, m := range crew {
-		fees := float64(s.fee(m.candidate, m.given))
-		cost += m.cost + fees + s.delayCost(m.offer, start)
-		pay += m.pay + fees
+// fees is what a crew is paid for its skills.
+func (s *search) fees(j *job, crew []offer) model.Money {
+	if len(crew) == 1 {
+		return crew[0].fees
 	}
-	return cost, pay
-}
-
-// window is the starts that suit some members.
-type window struct{ earliest, latest model.Time }
-
-func together(crew []member) window {
-	w := window{model.Always, model.Never}
-	for _, m := range crew {
-		w = w.with(m.offer)
+	members := s.crews.task.Candidates[:0]
+	for _, o := range crew {
+		members = append(members, j.cover.Candidates[o.number])
 	}
-	return w
-}
-
-func (w window) with(o *offer) window {
-	return window{max(w.earliest, o.earliest), min(w.latest, o.latest)}
-}
-
-// admits reports whether an offer can join a crew that may start in this window.
-func (w window) admits(o *offer, crew []member) bool {
-	if o.earliest > w.latest || o.latest < w.earliest {
-		return false
-	}
-	for _, m := range crew {
-		if m.candidate == o.candidate {
-			return false
-		}
-	}
-	return true
-}
-
-// distinct keeps of some needs one for each skill, leaving out the skills of those in held.
-func (j *job) distinct(wanted, held needs) needs {
-	if j.twins == nil {
-		return wanted
-	}
-	var kept needs
-	for ; wanted != 0; wanted &= wanted - 1 {
-		if j.twins[wanted.first()]&(held|kept) == 0 {
-			kept |= wanted & -wanted
-		}
-	}
-	return kept
-}
-
-// pad fills a crew's spare seats with workers whose satisfaction outweighs their cost. A job with no needs gets its first member here.
-func (s *search) pad(j *job) {
-	f := &s.crews
-	for len(f.crew) < j.MaxCrew {
-		when := together(f.crew)
-		_, pay := s.price(f.crew)
-		var best *offer
-		least := 0.0
-		if len(f.crew) == 0 {
-			least = unlimited
-		}
-		for i := range s.offers {
-			if o := &s.offers[i]; o.cost < least && pay+o.pay <= float64(j.Budget) && when.admits(o, f.crew) {
-				best, least = o, o.cost
-			}
-		}
-		s.work += len(s.offers) / 4
-		if best == nil {
-			return
-		}
-		f.crew = append(f.crew, member{best, 0})
-	}
+	return model.Money(s.crews.LeastFees(j.cover, members))
 }

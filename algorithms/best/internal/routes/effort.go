@@ -14,6 +14,8 @@ const (
 	fewestRivals, mostRivals = 8, 48
 	// A market's first round is often its only one, so up to coldChanges of its changes count coldExtra times more.
 	coldChanges, coldExtra = 500, 4
+	// crewWorkPerUnit is how many steps of the search for a crew take as long as one unit.
+	crewWorkPerUnit = 2
 	// fullHeat is the heat at the start, in mean gains of a stop.
 	fullHeat = 2
 	// steerShare is the part of what a km earns that a cold search charges for it at the start.
@@ -76,7 +78,7 @@ func (s *search) steering() (perKm float64) {
 	}
 	for id := range s.routes {
 		if w, r := &s.workers[id], &s.routes[id]; r.fresh > 0 {
-			added := max(0, r.lengthKm-w.oldKm)
+			added := max(0, r.Km-w.oldKm)
 			km, pay = km+added, pay+float64(added*w.rate)
 		}
 	}

@@ -25,19 +25,19 @@ func (s *search) dues() []model.Time {
 		dues[id] = s.lastCall(&s.jobs[id])
 	}
 	for id := range s.routes {
-		w, v := &s.workers[id], s.routes[id].visits
+		w, v := &s.workers[id], s.routes[id].Visits
 		// With nothing further to do, a worker stays where it is until it must set off. Otherwise it leaves at once, the wrong way.
 		staysPut := w.Dest == nil
 		for i := len(v) - 2; i > 0; i-- {
-			if v[i].old {
+			if v[i].Held {
 				staysPut = false
 				continue
 			}
-			setsOff := v[i-1].free
+			setsOff := v[i-1].End
 			if staysPut {
-				setsOff = max(setsOff, v[i].early-v[i].legMs)
+				setsOff = max(setsOff, v[i].Start-v[i].Leg.Ms)
 			}
-			dues[v[i].job] = min(dues[v[i].job], setsOff, w.LeavesAt)
+			dues[v[i].Key] = min(dues[v[i].Key], setsOff, w.LeavesAt)
 		}
 	}
 	return dues
@@ -58,12 +58,12 @@ func (c *commitment) commit(id int32) {
 	for _, first := range c.jobs[id].prerequisites {
 		c.commit(first)
 	}
-	for _, seat := range c.bookings[id].crew {
-		r := &c.routes[seat.worker]
+	for _, member := range c.bookings[id].crew {
+		r := &c.routes[member]
 		// A stop is paid for what it adds to the stops before it. And once it is assigned the worker heads for it.
 		for i := r.find(id) - 1; i > 0; i-- {
-			if v := &r.visits[i]; !v.old && (c.workers[seat.worker].rate > 0 || r.visits[i-1].free < c.nextRound()) {
-				c.commit(v.job)
+			if v := &r.Visits[i]; !v.Held && (c.workers[member].rate > 0 || r.Visits[i-1].End < c.nextRound()) {
+				c.commit(v.Key)
 			}
 		}
 	}
@@ -97,5 +97,6 @@ func (s *search) hold() (result Result, notes []note, expecting []bool) {
 	for _, id := range held {
 		s.lift(id)
 	}
+	s.shed()
 	return result, notes, s.touched.workers.has
 }

@@ -7,9 +7,8 @@ const soloTries = 3
 
 // insertion says how to look for a job's place.
 type insertion struct {
-	blinkOneIn int    // unless 0, how seldom it overlooks an offer, so as not always to rebuild what was ruined
-	touched    bool   // only routes that changed can have a place for it, if one worker does it all
-	before     []seat // members to start from, if it takes a large crew
+	blinkOneIn int  // unless 0, how seldom it overlooks an offer, so as not always to rebuild what was ruined
+	touched    bool // only routes that changed can have a place for it, if one worker does it all
 }
 
 func (s *search) blinks(how insertion) bool {
@@ -35,9 +34,7 @@ func (s *search) insert(id int32, how insertion) bool {
 		if best.candidate == nil {
 			break
 		}
-		f := &s.crews
-		f.single, f.crew = best, append(f.crew[:0], member{&f.single, j.all})
-		if s.tryPlace(id, earliest, f.crew) {
+		if s.tryPlace(id, earliest, []offer{best}) {
 			return true
 		}
 		refused = cost
@@ -62,7 +59,7 @@ func (s *search) promise(j *job) float64 {
 }
 
 // tryPlace places a job unless that puts it, or a later stop, over budget.
-func (s *search) tryPlace(id int32, earliest model.Time, crew []member) bool {
+func (s *search) tryPlace(id int32, earliest model.Time, crew []offer) bool {
 	s.place(id, earliest, crew)
 	if s.jobs[id].old() {
 		return true
@@ -80,17 +77,18 @@ func (s *search) tryPlace(id int32, earliest model.Time, crew []member) bool {
 // cheapestWorker finds the best place, of those that cost more than floor, for a job that one worker does.
 func (s *search) cheapestWorker(j *job, earliest model.Time, how insertion, floor float64) (best offer, least float64) {
 	least = s.limit(j)
+	stop := j.stop(earliest)
 	for i := range j.candidates {
 		c := &j.candidates[i]
 		if how.touched && !s.touched.workers.has[c.worker] {
 			continue
 		}
-		fees := float64(s.fee(c, j.all))
+		fees := float64(c.fees)
 		if fees > float64(j.Budget) {
 			continue
 		}
 		s.offers = s.offers[:0]
-		s.collect(j, c, earliest, least-fees)
+		s.collect(j, c, &stop, least-fees)
 		for k := range s.offers {
 			o := &s.offers[k]
 			if cost := o.cost + fees; floor < cost && cost < least && !s.blinks(how) {

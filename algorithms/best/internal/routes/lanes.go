@@ -2,8 +2,8 @@ package routes
 
 import (
 	"slices"
-	"sync"
 
+	"github.com/muster-dispatch/muster/algorithms/internal/parallel"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
@@ -41,14 +41,14 @@ func (a *annealing) runInLanes() (done float64) {
 		from, to := laneShare*float64(cut)/cuts, laneShare*float64(cut+1)/cuts
 		workers, jobs := a.cut()
 		var parts [lanes]*annealing
-		var running sync.WaitGroup
 		for side := range parts {
-			part := a.fork(&lane{int8(side), workers, jobs, a.kept})
-			if parts[side] = part; len(part.seeds) > 0 {
-				running.Go(func() { part.run(from, to) })
-			}
+			parts[side] = a.fork(&lane{int8(side), workers, jobs, a.kept})
 		}
-		running.Wait()
+		parallel.For(lanes, 1, func(side, _ int) {
+			if len(parts[side].seeds) > 0 {
+				parts[side].run(from, to)
+			}
+		})
 		for _, part := range parts {
 			a.score = score{a.score.worth + part.score.worth, a.score.km + part.score.km}
 			a.unsaved.add(&part.unsaved)
@@ -89,8 +89,8 @@ func (a *annealing) cut() (workers, jobs []int8) {
 	}
 	workers, jobs = make([]int8, len(a.workers)), make([]int8, len(a.jobs))
 	for id := range workers {
-		visits := a.routes[id].visits
-		workers[id] = sideOf(visits[(len(visits)-1)/2].at)
+		visits := a.routes[id].Visits
+		workers[id] = sideOf(visits[(len(visits)-1)/2].At)
 	}
 	for id := range jobs {
 		j, crew := &a.jobs[id], a.bookings[id].crew
@@ -99,10 +99,10 @@ func (a *annealing) cut() (workers, jobs []int8) {
 			jobs[id] = astride
 		case len(crew) == 0:
 			jobs[id] = sideOf(j.At)
-		case slices.ContainsFunc(crew, func(s seat) bool { return workers[s.worker] != workers[crew[0].worker] }):
+		case slices.ContainsFunc(crew, func(member int32) bool { return workers[member] != workers[crew[0]] }):
 			jobs[id] = astride
 		default:
-			jobs[id] = workers[crew[0].worker]
+			jobs[id] = workers[crew[0]]
 		}
 	}
 	return workers, jobs

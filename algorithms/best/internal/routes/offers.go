@@ -1,6 +1,9 @@
 package routes
 
-import "github.com/muster-dispatch/muster/algorithms/model"
+import (
+	"github.com/muster-dispatch/muster/algorithms/internal/timeline"
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
 
 // offer is one way to fit a job into a candidate's route.
 type offer struct {
@@ -12,12 +15,6 @@ type offer struct {
 	cost             float64    // pay and prices, less satisfaction, at the earliest start and before fees
 }
 
-// member is an offer taken, with the needs that it is given.
-type member struct {
-	*offer
-	given needs
-}
-
 // delayCost is what an offer costs beyond its own figure if the work starts later than it could.
 func (s *search) delayCost(o *offer, start model.Time) float64 {
 	return float64(s.prices.endMs * float64(max(0, start-max(o.calm, o.earliest))))
@@ -26,72 +23,56 @@ func (s *search) delayCost(o *offer, start model.Time) float64 {
 // collectAll finds every offer that could be in a crew worth having.
 func (s *search) collectAll(j *job, earliest model.Time) {
 	s.offers = s.offers[:0]
-	limit := s.partLimit(j)
+	limit, stop := s.partLimit(j), j.stop(earliest)
 	for i := range j.candidates {
-		s.collect(j, &j.candidates[i], earliest, limit)
+		s.collect(j, &j.candidates[i], &stop, limit)
 	}
 }
 
-// collect appends the offers of one candidate that cost less than limit. Each position takes constant time.
-func (s *search) collect(j *job, c *candidate, earliest model.Time, limit float64) {
+// collect appends the offers of one candidate that cost less than limit.
+func (s *search) collect(j *job, c *candidate, stop *timeline.Stop, limit float64) {
 	if s.work += 2; !s.lane.hasWorker(c.worker) {
 		return
 	}
 	w, r := &s.workers[c.worker], &s.routes[c.worker]
-	v, i := r.visits, s.firstPosition(j, w, r, earliest)
-	if i == len(v) || v[i-1].free > j.latest {
+	if r.fresh >= w.room && !j.old() {
 		return
 	}
-	fixed, prices := s.terms(j, w, r)
-	fixed += float64(prices.busyMs*float64(j.DurationMs)) - c.liking
-	outKm := v[i-1].at.Km(j.At)
-	for ; i < len(v) && v[i-1].free <= j.latest; i++ {
-		s.work += 2
-		next, inKm := &v[i], outKm
-		if outKm = 0; next.job != none || w.Dest != nil {
-			outKm = j.At.Km(next.at)
-		}
-		km := max(0, inKm+outKm-next.legKm)
-		cost := fixed + float64(km*(w.rate+prices.km))
-		if km > r.spareKm || cost >= limit {
-			continue
-		}
-		inMs, outMs := w.TravelMs(inKm), w.TravelMs(outKm)
-		start, latest := max(earliest, v[i-1].free+inMs), min(j.latest, next.latest-outMs-j.DurationMs)
-		if start > latest {
-			continue
-		}
-		calm, movingMs := next.calm-outMs-j.DurationMs, inMs+outMs-next.legMs
-		if next.job == none {
-			calm, movingMs = v[i-1].free-j.DurationMs, inMs
-		}
-		cost += float64(prices.busyMs*float64(movingMs)) + float64(prices.endMs*float64(max(0, start-calm)))
-		if pushed := start + j.DurationMs + outMs; next.old && pushed > next.early {
-			cost += s.jobs[next.job].delayPrice(pushed) - s.jobs[next.job].delayPrice(next.early)
-		}
-		if pay := float64(km * w.rate); cost < limit && (pay <= float64(j.Budget) || j.old()) {
-			s.offers = append(s.offers, offer{c, i, start, latest, calm, pay, cost})
-		}
-	}
-}
-
-// firstPosition skips the positions of a route that are too early for a job; all of them, if the route is full.
-func (s *search) firstPosition(j *job, w *worker, r *route, earliest model.Time) int {
-	if r.spareMs < j.DurationMs || r.fresh >= w.room && !j.old() {
-		return len(r.visits)
-	}
-	i := 1
+	first := 1
 	if len(j.prerequisites) > 0 && s.timed() {
-		i = s.afterPrerequisites(j, r)
+		first = s.afterPrerequisites(j, r)
 	}
-	for i < len(r.visits) && r.visits[i].latest < earliest+j.DurationMs {
-		i++
+	fixed, prices := s.terms(j, w, r)
+	fixed += float64(prices.busyMs*float64(stop.DurationMs)) - c.liking
+	perKm := w.rate + prices.km
+	gaps, tested := r.Gaps(s.gaps[:0], stop, first, (limit-fixed)/perKm)
+	s.work += 2 * tested
+	for k := range gaps {
+		g := &gaps[k]
+		next, onwardMs := &r.Visits[g.Index], stop.DurationMs+g.OutMs
+		calm, movingMs := r.End()-next.RestMs-onwardMs, g.InMs+g.OutMs-next.Leg.Ms
+		if next.Task == nil {
+			calm, movingMs = r.End()-stop.DurationMs, g.InMs
+		}
+		cost := fixed + float64(g.Km*perKm)
+		cost += float64(prices.busyMs*float64(movingMs)) + float64(prices.endMs*float64(max(0, g.Earliest-calm)))
+		if pushed := g.Earliest + onwardMs; next.Held && pushed > next.Start {
+			cost += delayPrice(next, pushed) - delayPrice(next, next.Start)
+		}
+		if pay := float64(g.Km * w.rate); cost < limit && (pay <= float64(j.Budget) || j.old()) {
+			s.offers = append(s.offers, offer{c, g.Index, g.Earliest, g.Latest, calm, pay, cost})
+		}
 	}
-	return i
+	if cap(gaps) > cap(s.gaps) {
+		s.gaps = gaps
+	}
 }
 
 // terms gives what a worker costs for a job at any position, and the prices that it is charged at.
 func (s *search) terms(j *job, w *worker, r *route) (reserve float64, p *prices) {
+	if s.waiving && len(j.DependsOn) > 0 {
+		return 0, &noPrices // work has gone into its prerequisites, and a guess at the future is no reason to waste that
+	}
 	if r.fresh > 0 || j.old() {
 		return 0, &s.prices
 	}

@@ -30,23 +30,24 @@ func (s *search) holdPrerequisites(j *job) {
 		latest := first.latest
 		for _, next := range first.dependents {
 			if after := &s.bookings[next]; after.placed() {
-				latest = min(latest, after.earliest-b.durationMs)
+				latest = min(latest, after.earliest-first.DurationMs)
 			}
 		}
 		s.work += len(first.dependents)
 		if latest != b.latest {
-			b.latest = latest
+			r := &s.routes[b.crew[0]]
+			b.latest, r.Visits[r.find(id)].Latest = latest, latest
 			s.touched.jobs.add(id)
-			s.reschedule(b.crew[0].worker)
+			s.reschedule(b.crew[0])
 		}
 	}
 }
 
 // afterPrerequisites is the first position of a route that follows all of a job's prerequisites in it.
 func (s *search) afterPrerequisites(j *job, r *route) int {
-	for i := len(r.visits) - 2; i > 0; i-- {
+	for i := len(r.Visits) - 2; i > 0; i-- {
 		for _, first := range j.prerequisites {
-			if r.visits[i].job == first {
+			if r.Visits[i].Key == first {
 				return i + 1
 			}
 		}

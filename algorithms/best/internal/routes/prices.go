@@ -17,6 +17,8 @@ var noPrices = prices{km: leastPerKm}
 const (
 	// historyStops is about how many of the latest stops a history reflects.
 	historyStops = 500
+	// A history of fewer than trustedStops says little of what is to come, and its prices are scaled down to match.
+	trustedStops = 50
 	// With every worker busy, time at work is charged at the sum of these parts of what it has earned, and waiting at endShare alone.
 	busyShare, endShare = 0.38, 0.22
 	// delayShare is the part of its budget that a stop is charged for each millisecond past its promised
@@ -25,8 +27,8 @@ const (
 )
 
 // delayPrice is what it costs to start an old stop later than its crew and customer were told.
-func (j *job) delayPrice(start model.Time) float64 {
-	return float64(delayShare * float64(j.Budget+1) * float64(max(0, start-j.Start)))
+func delayPrice(v *visit, start model.Time) float64 {
+	return float64(delayShare * float64(v.Task.Budget+1) * float64(max(0, start-v.Task.Start)))
 }
 
 // history sums up the rounds so far, the older ones fading. It never knows the future.
@@ -45,6 +47,7 @@ func (h history) prices(holding bool) prices {
 		return p
 	}
 	perMs := h.utility / h.busyMs * max(0, min(1, h.crowded/h.stops))
+	perMs *= min(1, h.stops/trustedStops)
 	if holding {
 		perMs /= 3 // the plan already holds much of what is to come
 	}
@@ -64,14 +67,13 @@ func (h history) learn(s *search) history {
 		if r.fresh == 0 {
 			continue
 		}
-		km := max(0, r.lengthKm-w.oldKm)
+		km := max(0, r.Km-w.oldKm)
 		round.utility -= float64(km * w.rate)
-		round.busyMs += float64(w.TravelMs(km))
+		round.busyMs += float64(max(0, r.BusyMs-w.oldMs))
 		round.stops += float64(r.fresh)
-		for _, v := range r.stops() {
-			if b := &s.bookings[v.job]; !v.old {
+		for _, v := range r.Stops() {
+			if b := &s.bookings[v.Key]; !v.Held {
 				round.utility += b.gain / float64(len(b.crew))
-				round.busyMs += float64(b.durationMs)
 			}
 		}
 	}

@@ -3,6 +3,8 @@ package routes
 import (
 	"math"
 
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
+	"github.com/muster-dispatch/muster/algorithms/internal/timeline"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
@@ -22,7 +24,6 @@ type problem struct {
 	workers []worker
 	jobs    []job
 	free    []int32 // the jobs that the search may give a crew
-	fees    []model.Money
 
 	workerOf map[*model.Worker]int32
 	jobOf    map[string]int32
@@ -33,14 +34,12 @@ type problem struct {
 // worker is a worker that can take stops, seen from where its route begins.
 type worker struct {
 	*model.Worker
-	from     model.Point
-	freeAt   model.Time // when it can set off
-	working  bool       // its first stop is under way, and so is no part of the route
-	travelKm float64
-	room     int     // for new stops
-	stops    []int32 // the jobs of its old stops
-	oldKm    float64 // the length of its present plan
-	wanted   []int32 // the jobs of which it is a candidate
+	from   timeline.Departure
+	room   int        // for new stops
+	stops  []int32    // the jobs of its old stops
+	oldKm  float64    // the length of its present plan
+	oldMs  model.Time // the time that that plan keeps it busy
+	wanted []int32    // the jobs of which it is a candidate
 
 	rate    float64 // pay for a km
 	reserve float64 // the price of its first new stop
@@ -54,7 +53,7 @@ type job struct {
 	fixed            bool  // it may not be taken out of its routes
 
 	all        needs
-	twins      []needs // for each need, the others that want the same skill; nil if no skill is repeated
+	cover      *crews.Task // the same candidates, for the search for a crew; nil if one worker does it all
 	candidates []candidate
 	hope       float64 // its utility at best, before travel
 	mostLiking float64 // the satisfaction of its crew at best
@@ -68,6 +67,11 @@ func (j *job) old() bool { return j.owner != none }
 
 // solo reports whether one worker does all of the job.
 func (j *job) solo() bool { return j.old() || j.MaxCrew == 1 }
+
+// stop is the job as a timeline sees it, if it may start no sooner than earliest.
+func (j *job) stop(earliest model.Time) timeline.Stop {
+	return timeline.StopOf(j.Task, earliest, j.latest)
+}
 
 func newProblem(r *model.Round) *problem {
 	return &problem{
@@ -84,28 +88,9 @@ func (p *problem) addTask(t *model.Task) int32 {
 	p.jobOf[t.ID] = id
 	p.jobs = append(p.jobs, job{
 		Task: t, earliest: max(p.round.Now, t.StartAfter), latest: t.StartBy, owner: none, fixed: true,
-		all: needs(1)<<min(len(t.Needs), maxNeeds) - 1, twins: twinsOf(t),
+		all: needs(1)<<min(len(t.Needs), maxNeeds) - 1,
 	})
 	return id
-}
-
-func twinsOf(t *model.Task) (twins []needs) {
-	if len(t.Needs) > maxNeeds {
-		return nil
-	}
-	for i, a := range t.Needs {
-		for k, b := range t.Needs[:i] {
-			if a.Skill != b.Skill {
-				continue
-			}
-			if twins == nil {
-				twins = make([]needs, len(t.Needs))
-			}
-			twins[i] |= 1 << k
-			twins[k] |= 1 << i
-		}
-	}
-	return twins
 }
 
 // addWorker gives a worker's index, adding it and its old stops if it is new. A worker who is late has none.
@@ -125,38 +110,19 @@ func (p *problem) addWorker(w *model.Worker, late bool) int32 {
 
 // setOut finds where and when a worker's route begins.
 func setOut(w *model.Worker, now model.Time) worker {
-	from := w.PositionAt(now)
-	k := worker{
-		Worker: w, from: from.At, freeAt: now, working: from.Working, travelKm: from.TravelKm,
-		room: w.MaxTasks - len(w.Stops), rate: float64(w.CostPerKm),
-	}
-	if from.Working {
-		k.freeAt = w.Stops[0].Start + w.Stops[0].DurationMs
-	}
-	return k
-}
-
-// ahead lists the old stops that have not started.
-func (w *worker) ahead() []*model.Task {
-	if w.working {
-		return w.Stops[1:]
-	}
-	return w.Stops
+	return worker{Worker: w, from: timeline.SetOut(w, now), room: w.MaxTasks - len(w.Stops), rate: float64(w.CostPerKm)}
 }
 
 func (p *problem) addOldStops(id int32) {
 	w := &p.workers[id]
-	at := w.from
-	for _, t := range w.ahead() {
+	for _, t := range w.from.Ahead() {
 		earliest, latest := t.Leeway(p.round.Now, p.round.Settings.Dependencies)
 		if start, ok := p.awaited[t]; ok {
 			latest = start
 		}
 		w.stops = append(w.stops, int32(len(p.jobs)))
 		p.jobs = append(p.jobs, job{Task: t, earliest: earliest, latest: latest, owner: id})
-		w.oldKm, at = w.oldKm+at.Km(t.At), t.At
 	}
-	w.oldKm += w.HomeKm(at)
 }
 
 // link ties each task to its prerequisites. starts has the old stops that the draft has timed.

@@ -13,8 +13,8 @@ func (s *search) remember(held []int32) []note {
 	notes := make([]note, len(held))
 	for i, id := range held {
 		notes[i] = note{task: tagOf(s.jobs[id].ID), start: s.start(id)}
-		for _, seat := range s.bookings[id].crew {
-			notes[i].crew = append(notes[i].crew, tagOf(s.workers[seat.worker].ID))
+		for _, member := range s.bookings[id].crew {
+			notes[i].crew = append(notes[i].crew, tagOf(s.workers[member].ID))
 		}
 	}
 	slices.SortStableFunc(notes, func(a, b note) int { return cmp.Compare(a.start, b.start) })
@@ -48,7 +48,10 @@ func recall(r *model.Round, notes []note) (plan []recalled) {
 		for _, member := range n.crew {
 			c.crew = append(c.crew, workers[member])
 		}
-		if slices.ContainsFunc(c.crew, func(w *model.Worker) bool { return w == nil || !w.Reaches(c.task) || c.task.DeclinedBy(w) }) {
+		barred := func(w *model.Worker) bool {
+			return w == nil || !w.MayJoin(c.task) || c.task.MaxCrew == 1 && !coversAll(w, c.task)
+		}
+		if slices.ContainsFunc(c.crew, barred) {
 			c.crew = nil
 		}
 		plan = append(plan, c)
@@ -91,7 +94,13 @@ func (s *search) restore(plan []recalled) {
 				s.collectNearest(j, member, earliest, c.start)
 			}
 		}
-		if crew := s.cheapestCrew(j, insertion{}); crew != nil {
+		crew := s.offers
+		if !j.solo() {
+			crew = s.cheapestCrew(j, insertion{})
+		} else if len(crew) != 1 || crew[0].cost+float64(crew[0].fees) >= s.limit(j) {
+			continue
+		}
+		if crew != nil {
 			s.tryPlace(id, earliest, crew)
 		}
 	}
@@ -100,7 +109,7 @@ func (s *search) restore(plan []recalled) {
 // collectNearest appends the one offer of a candidate that is nearest to a start.
 func (s *search) collectNearest(j *job, c *candidate, earliest, start model.Time) {
 	first := len(s.offers)
-	s.collect(j, c, earliest, unlimited)
+	s.collect(j, c, new(j.stop(earliest)), unlimited)
 	if len(s.offers) == first {
 		return
 	}

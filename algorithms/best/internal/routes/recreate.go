@@ -16,7 +16,7 @@ type turn struct {
 }
 
 // recreate inserts what was lifted, and some of the jobs without a place that the ruined routes could serve.
-func (s *search) recreate(seed int32, kept *solution) {
+func (s *search) recreate(seed int32) {
 	s.turns = s.turns[:0]
 	s.queued.clear()
 	for _, id := range s.lifted {
@@ -33,9 +33,6 @@ func (s *search) recreate(seed int32, kept *solution) {
 		}
 		j := &s.jobs[t.job]
 		how := insertion{blinkOneIn: blinkOneIn, touched: !t.lifted}
-		if len(j.Needs) > fewNeeds {
-			how.before = s.someOf(kept.bookings[t.job].crew)
-		}
 		if !s.insert(t.job, how) {
 			s.broken = j.old()
 			continue
@@ -105,16 +102,4 @@ func (s *search) order(seed int32) {
 	}
 	slices.SortFunc(s.turns, func(a, b turn) int { return cmp.Compare(a.key, b.key) })
 	s.work += 6 * len(s.turns)
-}
-
-// someOf draws the members of a large crew from which its next one starts.
-func (s *search) someOf(crew []seat) []seat {
-	s.before = s.before[:0]
-	share := 0.3 + s.random.unit()
-	for _, seat := range crew {
-		if s.random.unit() < share {
-			s.before = append(s.before, seat)
-		}
-	}
-	return s.before
 }

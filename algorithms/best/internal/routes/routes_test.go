@@ -19,10 +19,11 @@ import (
 )
 
 // eachRound replays events at little effort, and shows each round that has tasks as if its settings were the defaults.
-func eachRound(t *testing.T, events []schemas.Event, round time.Duration, rule model.Dependencies, show func(*model.Round)) {
+func eachRound(t *testing.T, events []schemas.Event, round time.Duration, rule model.Dependencies, network model.Network, show func(*model.Round)) {
 	t.Helper()
 	o := testkit.Options("best")
 	o.Settings.Round, o.Settings.Dependencies = round, rule
+	o.Settings.Network = network
 	settings := o.Settings
 	o.Settings.Effort = 0.001
 	o.Begun = func(r *model.Round) {
@@ -38,7 +39,7 @@ func eachRound(t *testing.T, events []schemas.Event, round time.Duration, rule m
 func roundWith(t *testing.T, events, task string, show func(*model.Round)) {
 	t.Helper()
 	shown := false
-	eachRound(t, testkit.Parse(t, events), time.Minute, model.AfterFinished, func(r *model.Round) {
+	eachRound(t, testkit.Parse(t, events), time.Minute, model.AfterFinished, nil, func(r *model.Round) {
 		if !shown && r.Pending(task) != nil {
 			shown = true
 			show(r)
@@ -56,7 +57,7 @@ func oneRound(t *testing.T, events []schemas.Event, show func(*model.Round)) {
 		events[i].Time = testkit.Epoch + 1 + (events[i].Time-testkit.Epoch)/1000
 	}
 	shown := false
-	eachRound(t, events, time.Minute, model.AfterFinished, func(r *model.Round) {
+	eachRound(t, events, time.Minute, model.AfterFinished, nil, func(r *model.Round) {
 		if !shown {
 			shown = true
 			show(r)
@@ -114,7 +115,7 @@ func roomy(seed uint64, n int) []schemas.Event {
 
 func TestAnyMixKeepsTheRules(t *testing.T) {
 	held, fixed := 0, 0
-	for seed := range uint64(24) {
+	for seed := range uint64(40) {
 		events := testkit.Mixed(seed, 60)
 		if seed%4 > 0 {
 			events = slices.DeleteFunc(roomy(seed, 60), func(e schemas.Event) bool { return e.Worker != nil && e.ID[len(e.ID)-1]%3 > 0 })
@@ -122,7 +123,7 @@ func TestAnyMixKeepsTheRules(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		o := routes.Options{Reserve: func(w *model.Worker) model.Money { return model.Money(len(w.Skills)) * 1e6 }}
 		rule := []model.Dependencies{model.AfterFinished, model.AfterAssigned}[seed/4%2]
-		eachRound(t, events, 15*time.Minute, rule, func(r *model.Round) {
+		eachRound(t, events, 15*time.Minute, rule, testkit.Networks[seed/24], func(r *model.Round) {
 			r.Settings.Effort = 0.05
 			d := draft.New(r)
 			improve(t, r, d, r.Tasks(), routes.Options{})

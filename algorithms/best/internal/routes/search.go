@@ -1,6 +1,9 @@
 package routes
 
-import "github.com/muster-dispatch/muster/algorithms/model"
+import (
+	"github.com/muster-dispatch/muster/algorithms/internal/timeline"
+	"github.com/muster-dispatch/muster/algorithms/model"
+)
 
 // search changes a solution one job at a time, and keeps account of what that does to its score.
 type search struct {
@@ -15,14 +18,14 @@ type search struct {
 	touched changes // since the solution was last kept
 	lifted  []int32 // jobs taken out since then
 	broken  bool    // a job that must have a place has none
-	waiving bool    // idle workers cost only their pay
+	waiving bool    // idle workers, and any worker for a task with prerequisites, cost only their pay
 
+	gaps   []timeline.Gap
 	offers []offer
 	crews  crewFinder
-	doomed []int32
+	drawn  []int32
 	turns  []turn
 	queued set
-	before []seat
 }
 
 // score is how good a solution is, counted from where the search began.
@@ -43,33 +46,34 @@ func (p *problem) newSearch(s *solution, prices prices, seed uint64) *search {
 // reschedule times and prices a route after any change to it.
 func (s *search) reschedule(id int32) {
 	w, r := &s.workers[id], &s.routes[id]
-	cost, km := r.cost, r.lengthKm
-	busyMs := r.schedule(w, s.bookings)
-	r.cost = float64(s.prices.busyMs*float64(busyMs)) + float64(s.prices.endMs*float64(r.end()-w.freeAt))
-	for i := 1; len(w.stops) > 0 && i < len(r.visits); i++ {
-		if v := &r.visits[i]; v.old {
-			r.cost += s.jobs[v.job].delayPrice(v.early)
+	cost, km := r.cost, r.Km
+	r.Schedule()
+	r.cost = float64(s.prices.busyMs*float64(r.BusyMs)) + float64(s.prices.endMs*float64(r.End()-w.from.Time))
+	r.fresh = len(r.Stops())
+	for i := 1; len(w.stops) > 0 && i < len(r.Visits); i++ {
+		if v := &r.Visits[i]; v.Held {
+			r.cost += delayPrice(v, v.Start)
+			r.fresh--
 		}
 	}
 	if r.fresh > 0 {
 		r.cost += w.reserve
 		if w.rate > 0 {
-			r.cost += float64(w.rate * r.measurePay(w))
+			r.cost += float64(w.rate * r.chargedKm(w))
 		}
 	}
 	s.score.worth -= r.cost - cost
-	s.score.km += r.lengthKm - km
-	s.work += len(r.visits)
+	s.score.km += r.Km - km
+	s.work += len(r.Visits)
 	s.touched.workers.add(id)
 }
 
 // place puts a job in the routes of a crew. With one member it floats from earliest; with more it is pinned.
-func (s *search) place(id int32, earliest model.Time, crew []member) {
+func (s *search) place(id int32, earliest model.Time, crew []offer) {
 	j, b := &s.jobs[id], &s.bookings[id]
-	*b = booking{crew: b.crew[:0], earliest: earliest, latest: j.latest, durationMs: j.DurationMs}
+	*b = booking{crew: b.crew[:0], earliest: earliest, latest: j.latest, fees: s.fees(j, crew)}
 	for _, m := range crew {
-		b.crew = append(b.crew, seat{m.worker, m.given})
-		b.fees += s.fee(m.candidate, m.given)
+		b.crew = append(b.crew, m.worker)
 		b.gain += m.liking
 		if len(crew) > 1 {
 			b.earliest = max(b.earliest, m.earliest)
@@ -82,7 +86,7 @@ func (s *search) place(id int32, earliest model.Time, crew []member) {
 	s.score.worth += b.gain
 	s.touched.jobs.add(id)
 	for _, m := range crew {
-		s.routes[m.worker].insert(&s.workers[m.worker], m.index, id, j)
+		s.visit(&s.routes[m.worker], m.index, id)
 		s.reschedule(m.worker)
 	}
 	s.holdPrerequisites(j)
@@ -92,8 +96,8 @@ func (s *search) place(id int32, earliest model.Time, crew []member) {
 func (s *search) lift(id int32) {
 	crew := s.bookings[id].crew
 	s.unseat(id)
-	for _, seat := range crew {
-		s.reschedule(seat.worker)
+	for _, worker := range crew {
+		s.reschedule(worker)
 	}
 }
 
@@ -106,10 +110,10 @@ func (s *search) unseat(id int32) {
 	for _, next := range j.dependents {
 		s.lift(next)
 	}
-	for _, seat := range b.crew {
-		r := &s.routes[seat.worker]
-		r.remove(&s.workers[seat.worker], r.find(id))
-		s.touched.workers.add(seat.worker)
+	for _, worker := range b.crew {
+		r := &s.routes[worker]
+		r.Remove(r.find(id))
+		s.touched.workers.add(worker)
 	}
 	b.crew = b.crew[:0]
 	s.score.worth -= b.gain

@@ -14,17 +14,10 @@ type solution struct {
 
 // booking is a job's place in a solution.
 type booking struct {
-	crew             []seat // empty if it has no place
+	crew             []int32 // its workers; empty if it has no place
 	earliest, latest model.Time
-	durationMs       model.Time
 	fees             model.Money
 	gain             float64 // its utility before travel
-}
-
-// seat is one member of a crew.
-type seat struct {
-	worker int32
-	given  needs
 }
 
 func (b *booking) placed() bool { return len(b.crew) > 0 }
@@ -40,14 +33,14 @@ func (s *solution) clone() *solution {
 	c := &solution{slices.Clone(s.routes), slices.Clone(s.bookings)}
 	visits, seats := 0, 0
 	for i := range c.routes {
-		visits += len(c.routes[i].visits) + 1
+		visits += len(c.routes[i].Visits) + 1
 	}
 	for i := range c.bookings {
 		seats += len(c.bookings[i].crew) + 1
 	}
-	visitRoom, seatRoom := make([]visit, visits), make([]seat, seats)
+	visitRoom, seatRoom := make([]visit, visits), make([]int32, seats)
 	for i := range c.routes {
-		c.routes[i].visits, visitRoom = carve(visitRoom, c.routes[i].visits)
+		c.routes[i].Visits, visitRoom = carve(visitRoom, c.routes[i].Visits)
 	}
 	for i := range c.bookings {
 		c.bookings[i].crew, seatRoom = carve(seatRoom, c.bookings[i].crew)
@@ -62,8 +55,8 @@ func carve[T any](room, from []T) (part, rest []T) {
 
 // start is when a placed job starts.
 func (s *solution) start(id int32) model.Time {
-	r := &s.routes[s.bookings[id].crew[0].worker]
-	return r.visits[r.find(id)].early
+	r := &s.routes[s.bookings[id].crew[0]]
+	return r.Visits[r.find(id)].Start
 }
 
 // set is a set of small integers that lists its members in the order in which they came.

@@ -13,7 +13,7 @@ func (s *search) ruinStrings(seed int32) {
 		if worker == none {
 			continue
 		}
-		for _, id := range s.drawString(s.routes[worker].stops(), anchor) {
+		for _, id := range s.drawString(s.routes[worker].Stops(), anchor) {
 			if crew := len(s.bookings[id].crew); crew == 1 {
 				s.unseat(id)
 				seats--
@@ -36,13 +36,13 @@ func (s *search) drawString(stops []visit, anchor int) []int32 {
 	first := max(0, anchor-span+1)
 	first += s.random.below(min(anchor, len(stops)-span) - first + 1)
 	gapAt := first + 1 + s.random.below(max(1, length-1))
-	s.doomed = s.doomed[:0]
+	s.drawn = s.drawn[:0]
 	for i := first; i < first+span; i++ {
-		if id := stops[i].job; (i < gapAt || i >= gapAt+gap) && s.movable(id) {
-			s.doomed = append(s.doomed, id)
+		if id := stops[i].Key; (i < gapAt || i >= gapAt+gap) && s.movable(id) {
+			s.drawn = append(s.drawn, id)
 		}
 	}
-	return s.doomed
+	return s.drawn
 }
 
 // routeNear picks a route with stops that is yet to be ruined: the job's own, or the nearer of two of
@@ -50,7 +50,7 @@ func (s *search) drawString(stops []visit, anchor int) []int32 {
 func (s *search) routeNear(id int32) (worker int32, anchor int) {
 	j := &s.jobs[id]
 	if crew := s.bookings[id].crew; len(crew) > 0 {
-		if worker = crew[s.random.below(len(crew))].worker; !s.touched.workers.has[worker] {
+		if worker = crew[s.random.below(len(crew))]; !s.touched.workers.has[worker] {
 			return worker, s.routes[worker].find(id) - 1
 		}
 	}
@@ -58,16 +58,16 @@ func (s *search) routeNear(id int32) (worker int32, anchor int) {
 	least := unlimited
 	for tries, found := 0, 0; tries < 8 && found < 2; tries++ {
 		w := j.candidates[s.random.below(len(j.candidates))].worker
-		if !s.lane.hasWorker(w) || s.touched.workers.has[w] || len(s.routes[w].stops()) == 0 {
+		if !s.lane.hasWorker(w) || s.touched.workers.has[w] || len(s.routes[w].Stops()) == 0 {
 			continue
 		}
-		stops := s.routes[w].stops()
+		stops := s.routes[w].Stops()
 		found++
-		kmPerMs := s.workers[w].SpeedKmh / 3_600_000
+		kmPerMs := s.workers[w].RangeKm(1)
 		for i := range stops {
 			v := &stops[i]
-			apartMs := max(0, j.earliest-v.free, v.early-j.latest-j.DurationMs)
-			if km := v.at.Km(j.At) + float64(float64(apartMs)*kmPerMs); km < least {
+			apartMs := max(0, j.earliest-v.End, v.Start-j.latest-j.DurationMs)
+			if km := v.At.Km(j.At) + float64(float64(apartMs)*kmPerMs); km < least {
 				worker, anchor, least = w, i, km
 			}
 		}

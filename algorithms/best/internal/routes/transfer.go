@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/muster-dispatch/muster/algorithms/draft"
+	"github.com/muster-dispatch/muster/algorithms/internal/cover"
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
 	"github.com/muster-dispatch/muster/algorithms/internal/locality"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
@@ -52,7 +54,7 @@ func (p *problem) adopt(given *model.Proposal, prices prices, seed uint64) *sear
 	s := p.newSearch(&solution{make([]route, len(p.workers)), make([]booking, len(p.jobs))}, prices, seed)
 	for id := range p.jobs {
 		if j := &p.jobs[id]; j.old() {
-			s.bookings[id] = booking{crew: []seat{{worker: j.owner}}, earliest: j.earliest, latest: j.latest, durationMs: j.DurationMs}
+			s.bookings[id] = booking{crew: []int32{j.owner}, earliest: j.earliest, latest: j.latest}
 		}
 	}
 	starts := make([]model.Time, len(p.jobs))
@@ -64,11 +66,11 @@ func (p *problem) adopt(given *model.Proposal, prices prices, seed uint64) *sear
 	}
 	for _, plan := range given.Plans {
 		id := p.workerOf[plan.Worker]
-		p.lay(&s.routes[id], &p.workers[id], p.jobsOf(&p.workers[id], plan.Stops))
+		s.lay(id, p.jobsOf(&p.workers[id], plan.Stops))
 	}
 	for id := range p.workers {
-		if w := &p.workers[id]; s.routes[id].visits == nil {
-			p.lay(&s.routes[id], w, w.stops)
+		if w := &p.workers[id]; s.routes[id].Visits == nil {
+			s.lay(int32(id), w.stops)
 		}
 		s.reschedule(int32(id))
 	}
@@ -81,7 +83,7 @@ func (p *problem) adopt(given *model.Proposal, prices prices, seed uint64) *sear
 func (s *search) book(a model.Assignment, starts []model.Time) {
 	id := s.jobOf[a.Task.ID]
 	j, b := &s.jobs[id], &s.bookings[id]
-	*b = booking{earliest: j.earliest, latest: j.latest, durationMs: j.DurationMs, gain: float64(j.Budget)}
+	*b = booking{earliest: j.earliest, latest: j.latest, gain: float64(j.Budget)}
 	for _, first := range j.prerequisites {
 		if s.timed() {
 			b.earliest = max(b.earliest, starts[first]+s.jobs[first].DurationMs)
@@ -91,23 +93,19 @@ func (s *search) book(a model.Assignment, starts []model.Time) {
 		b.earliest, b.latest = a.Start, a.Start
 	}
 	for _, m := range a.Crew {
-		taken := seat{worker: s.workerOf[m.Worker]}
-		for _, need := range m.Needs {
-			taken.given |= 1 << need
-		}
 		fees := m.Fees(a.Task)
-		b.crew, b.fees = append(b.crew, taken), b.fees+fees
+		b.crew, b.fees = append(b.crew, s.workerOf[m.Worker]), b.fees+fees
 		b.gain += float64(m.Worker.Satisfaction(a.Task) - fees)
 	}
 }
 
 // jobsOf gives the jobs of a plan's stops, less one that is under way.
 func (p *problem) jobsOf(w *worker, stops []model.Stop) (jobs []int32) {
-	if w.working {
+	if w.from.Working != nil {
 		stops = stops[1:]
 	}
 	for _, stop := range stops {
-		if i := slices.Index(w.ahead(), stop.Task); i >= 0 {
+		if i := slices.Index(w.from.Ahead(), stop.Task); i >= 0 {
 			jobs = append(jobs, w.stops[i])
 		} else {
 			jobs = append(jobs, p.jobOf[stop.Task.ID])
@@ -138,31 +136,31 @@ func (p *problem) proposal(s *solution, expecting []bool) model.Proposal {
 }
 
 func (r *route) reordered(w *worker) bool {
-	return !slices.EqualFunc(r.stops(), w.stops, func(v visit, id int32) bool { return v.job == id })
+	return !slices.EqualFunc(r.Stops(), w.stops, func(v visit, id int32) bool { return v.Key == id })
 }
 
-func (p *problem) members(j *job, crew []seat) []model.Member {
+func (p *problem) members(j *job, crew []int32) []model.Member {
 	if j.fixed {
 		return j.crew
 	}
-	members := make([]model.Member, len(crew))
-	for i, seat := range crew {
-		members[i].Worker = p.workers[seat.worker].Worker
-		for rest := seat.given; rest != 0; rest &= rest - 1 {
-			members[i].Needs = append(members[i].Needs, rest.first())
-		}
+	worker := func(id int32) *model.Worker { return p.workers[id].Worker }
+	if j.solo() {
+		return []model.Member{{Worker: worker(crew[0]), Needs: cover.NewGap(j.Task).Open()}}
 	}
-	slices.SortFunc(members, func(a, b model.Member) int { return strings.Compare(a.Worker.ID, b.Worker.ID) })
-	return members
+	members := make(crews.Crew, len(crew))
+	for i, id := range crew {
+		members[i] = j.cover.Candidates[j.candidateOf(id).number]
+	}
+	return j.cover.Members(j.Task, members, worker)
 }
 
 func (p *problem) plan(w *worker, r *route) model.Plan {
-	plan := model.Plan{Worker: w.Worker, Stops: make([]model.Stop, 0, len(r.visits)-1)}
-	if w.working {
+	plan := model.Plan{Worker: w.Worker, Stops: make([]model.Stop, 0, len(r.Visits)-1)}
+	if w.from.Working != nil {
 		plan.Stops = append(plan.Stops, model.Stop{Task: w.Stops[0], Start: w.Stops[0].Start})
 	}
-	for _, v := range r.stops() {
-		plan.Stops = append(plan.Stops, model.Stop{Task: p.jobs[v.job].Task, Start: v.early})
+	for _, v := range r.Stops() {
+		plan.Stops = append(plan.Stops, model.Stop{Task: p.jobs[v.Key].Task, Start: v.Start})
 	}
 	return plan
 }

@@ -1,4 +1,4 @@
-package cover
+package crews
 
 import (
 	"math/bits"
@@ -60,7 +60,7 @@ func (f *Finder) listMoves(limit float64) {
 	}
 	for i := range t.Candidates {
 		c := &t.Candidates[i]
-		cost := c.Cost + f.prices[c.Worker]
+		cost := f.costOf(c)
 		if cost == inf {
 			continue
 		}

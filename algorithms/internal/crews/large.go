@@ -1,4 +1,4 @@
-package cover
+package crews
 
 import (
 	"math"
@@ -71,7 +71,7 @@ func (f *Finder) startRewards() bool {
 	m.usable, m.perMember, m.perPay = m.usable[:0], 0, 0
 	for i := range t.Candidates {
 		c := &t.Candidates[i]
-		cost := c.Cost + f.prices[c.Worker]
+		cost := f.costOf(c)
 		if cost == inf {
 			continue
 		}
@@ -115,7 +115,7 @@ func (f *Finder) relaxLarge() (lower float64) {
 
 // netCost is a candidate's priced cost, less the rewards that exceed its fees.
 func (f *Finder) netCost(c *Candidate) float64 {
-	cost := c.Cost + f.prices[c.Worker]
+	cost := f.costOf(c)
 	for _, o := range f.task.offersOf(c) {
 		cost += min(0, o.Fee-f.large.reward[o.Skill])
 	}

@@ -1,4 +1,4 @@
-package cover
+package crews
 
 import (
 	"math/rand/v2"
@@ -131,6 +131,31 @@ func TestLargeTasksGetASoundAnswer(t *testing.T) {
 	t.Logf("%d of %d optimal", optimal, possible)
 	if possible < 100 || optimal < possible*3/4 {
 		t.Errorf("%d of %d crews were the cheapest", optimal, possible)
+	}
+}
+
+func TestAProofFindsALargeTasksCheapestCrew(t *testing.T) {
+	f := Finder{ProofMoves: 100_000}
+	possible, impossible := 0, 0
+	for seed := range uint64(600) {
+		rng := rand.New(rand.NewPCG(seed, 4))
+		task, prices := randomTask(rng, ExactNeeds+1+rng.IntN(4), 9)
+		if task.repeats() || task.fans {
+			continue
+		}
+		f.Steps = 10 * rng.IntN(3)
+		want, a := bruteForce(&task, prices), f.Cheapest(&task, prices, inf)
+		if a.Cost != want || a.Lower != want || naiveCost(&task, a.Crew, prices) != want {
+			t.Fatalf("seed %d: got %+v; the cheapest crew costs %v", seed, a, want)
+		}
+		if want < inf {
+			possible++
+		} else {
+			impossible++
+		}
+	}
+	if possible < 50 || impossible < 50 {
+		t.Errorf("%d tasks had a crew, and %d none", possible, impossible)
 	}
 }
 

@@ -1,4 +1,4 @@
-package cover
+package crews
 
 import (
 	"math"
@@ -46,7 +46,7 @@ func (f *Finder) relax(limit float64) float64 {
 	}
 	for i := range t.Candidates {
 		c := &t.Candidates[i]
-		cost := c.Cost + f.prices[c.Worker]
+		cost := f.costOf(c)
 		if cost >= limit {
 			continue
 		}

@@ -1,4 +1,4 @@
-package cover
+package crews
 
 import "slices"
 
@@ -44,7 +44,7 @@ func (f *Finder) Shortlist(short, t *Task, prices []float64, few int) {
 			insert(f.ranks[o.Skill*width:][:width], rank{key, int32(i)})
 		}
 		if c.Cost < 0 {
-			insert(keenest, rank{c.Cost + prices[c.Worker], int32(i)})
+			insert(keenest, rank{f.costOf(c), int32(i)})
 		}
 	}
 	f.Work += 2 * int64(len(t.Candidates))
@@ -60,7 +60,7 @@ func (f *Finder) Shortlist(short, t *Task, prices []float64, few int) {
 
 // promise is the relaxed cost of the best crew that has a candidate in it, or for a larger task its cost net of rewards.
 func (f *Finder) promise(c *Candidate) float64 {
-	t, cost := f.task, c.Cost+f.prices[c.Worker]
+	t, cost := f.task, f.costOf(c)
 	switch {
 	case t.needs > tableNeeds:
 		return f.netCost(c)

@@ -1,4 +1,4 @@
-package cover
+package crews
 
 import (
 	"slices"
@@ -48,7 +48,7 @@ func (f *Finder) pick() (best *Candidate) {
 	live, least := m.live[:0], inf
 	for _, i := range m.live {
 		c := &t.Candidates[i]
-		net, met := c.Cost+f.prices[c.Worker]+m.perMember+float64(m.perPay*c.Pay), 0.0
+		net, met := f.costOf(c)+m.perMember+float64(m.perPay*c.Pay), 0.0
 		for _, o := range t.offersOf(c) {
 			if m.open[o.Skill] > 0 {
 				net, met = net+float64((1+m.perPay)*o.Fee)-m.reward[o.Skill], met+1
@@ -74,11 +74,11 @@ func (f *Finder) pick() (best *Candidate) {
 // prune takes out of the trial crew, dearest first, those whom the others make needless.
 func (f *Finder) prune() (cost, pay float64) {
 	t, m := f.task, &f.large
-	own := func(c Candidate) float64 { return c.Cost + f.prices[c.Worker] }
+	own := func(c Candidate) float64 { return f.costOf(&c) }
 	priced := func(crew Crew) (cost, pay float64) {
 		cost, pay = f.tally(t, crew)
 		for _, c := range crew {
-			cost += f.prices[c.Worker]
+			cost += f.price(c.Worker)
 		}
 		return cost, pay
 	}
@@ -108,8 +108,8 @@ func (f *Finder) addLargeFans() {
 	t, m := f.task, &f.large
 	m.gains = m.gains[:0]
 	for _, i := range m.usable {
-		if c := &t.Candidates[i]; c.Cost+f.prices[c.Worker] < 0 {
-			m.gains = append(m.gains, rank{c.Cost + f.prices[c.Worker], i})
+		if c := &t.Candidates[i]; f.costOf(c) < 0 {
+			m.gains = append(m.gains, rank{f.costOf(c), i})
 		}
 	}
 	slices.SortStableFunc(m.gains, func(a, b rank) int { return compare(a.key, b.key) })

@@ -1,14 +1,15 @@
-// Package cover finds one task's cheapest crew when each worker has a price.
+// Package crews is the one search for a task's cheapest crew, given what each candidate costs. It serves
+// best, the merge, explanations and online-exact. Workers may also have prices, which are added to their costs.
 //
 // Up to ExactNeeds needs the answer is exact: a dynamic programme over subsets
 // of the needs solves a relaxation, and where its crew breaks a rule, a branch
-// and bound that it guides takes over. Larger tasks get a Lagrangian heuristic.
-// Either way the answer comes with a proved lower bound.
+// and bound that it guides takes over. Larger tasks get a Lagrangian heuristic,
+// and on request a branch and bound of their own. Either way the answer comes with a proved lower bound.
 //
 // Amounts are whole millionths held in a float64, where +Inf can stand for a
 // worker who is not to be had. A Task may be read from several goroutines; each
 // needs its own Finder.
-package cover
+package crews
 
 import (
 	"math"
@@ -27,6 +28,7 @@ var inf = math.Inf(1)
 type Task struct {
 	Candidates []Candidate
 	Budget     float64
+	Skills     []model.Skill // by number; none if anyone will do
 
 	demand  []int // how many members must supply each skill
 	needs   int   // the sum of demand
@@ -51,6 +53,7 @@ type Candidate struct {
 	Pay              float64 // what it takes from the budget, fees aside
 	Earliest, Latest model.Time
 	Worker           int32 // an index into the prices
+	Tag              int32 // the caller's own
 
 	firstOffer int32
 	offers     uint16
@@ -130,8 +133,29 @@ func (t *Task) Add(c Candidate, offers []Offer) {
 			c.skills |= t.lowBit(o.Skill)
 		}
 	}
-	t.fans = t.fans || c.Cost < 0
-	t.offers, t.Candidates = append(t.offers, offers...), append(t.Candidates, c)
+	t.offers = append(t.offers, offers...)
+	t.List(c)
+}
+
+// Restart makes this a copy of another task with no candidates, to List some of that one's at other costs and times.
+func (t *Task) Restart(from *Task) {
+	room := t.Candidates[:0]
+	*t = *from
+	t.Candidates, t.fans = room, false
+}
+
+// List lists a candidate that Add has already given its offers.
+func (t *Task) List(c Candidate) {
+	t.Candidates, t.fans = append(t.Candidates, c), t.fans || c.Cost < 0
+}
+
+// FirstSkill is the lowest of the skills that a candidate offers.
+func (t *Task) FirstSkill(c *Candidate) int {
+	first := len(t.demand)
+	for _, o := range t.offersOf(c) {
+		first = min(first, o.Skill)
+	}
+	return first
 }
 
 func (t *Task) offersOf(c *Candidate) []Offer {
@@ -174,18 +198,18 @@ func (c *Candidate) Supplies(skills uint16) bool { return skills&^c.skills == 0 
 
 // Split gives each member's skills, in a crew that covers the task.
 func (t *Task) Split(crew Crew) [][]int {
-	type bid struct {
+	type ask struct {
 		Offer
 		member int
 	}
-	bids := make([]bid, 0, 16)
+	bids := make([]ask, 0, 16)
 	for m := range crew {
 		for _, o := range t.offersOf(&crew[m]) {
-			bids = append(bids, bid{o, m})
+			bids = append(bids, ask{o, m})
 		}
 	}
 	if t.fees {
-		slices.SortStableFunc(bids, func(a, b bid) int { return compare(a.Fee, b.Fee) })
+		slices.SortStableFunc(bids, func(a, b ask) int { return compare(a.Fee, b.Fee) })
 	}
 	open, skills := slices.Clone(t.demand), make([][]int, len(crew))
 	for _, b := range bids {

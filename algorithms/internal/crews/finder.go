@@ -1,4 +1,4 @@
-package cover
+package crews
 
 import (
 	"slices"
@@ -11,6 +11,8 @@ import (
 type Finder struct {
 	// Steps is how many Lagrangian steps a task beyond ExactNeeds gets; 0 is one greedy pass.
 	Steps int
+	// ProofMoves is how many moves of a branch and bound such a task then gets, to prove its crew the cheapest.
+	ProofMoves int
 	// Work grows by about one for each candidate or subset looked at.
 	Work int64
 
@@ -22,6 +24,7 @@ type Finder struct {
 	table  table
 	branch branching
 	large  multipliers
+	proof  proof
 	ranks  []rank
 }
 
@@ -33,13 +36,13 @@ type Answer struct {
 }
 
 // Cheapest looks for the crew that keeps the task's rules at the least cost
-// plus prices, if that is below limit. Prices are never negative.
+// plus prices, if that is below limit. Prices are never negative; nil is none.
 func (f *Finder) Cheapest(t *Task, prices []float64, limit float64) Answer {
 	f.task, f.prices = t, prices
 	f.Work += int64(len(t.Candidates)) + 1
 	switch {
 	case !t.Exact():
-		return f.cheapestLarge(limit, f.Steps)
+		return f.prove(f.cheapestLarge(limit, f.Steps), limit)
 	case t.Single():
 		return f.cheapestSingle(limit)
 	}
@@ -55,11 +58,20 @@ func (f *Finder) Cheapest(t *Task, prices []float64, limit float64) Answer {
 	return f.branchAndBound(relaxed, limit)
 }
 
+func (f *Finder) price(worker int32) float64 {
+	if f.prices == nil {
+		return 0
+	}
+	return f.prices[worker]
+}
+
+func (f *Finder) costOf(c *Candidate) float64 { return c.Cost + f.price(c.Worker) }
+
 func (f *Finder) cheapestSingle(limit float64) Answer {
 	t, best := f.task, -1
 	for i := range t.Candidates {
 		c := &t.Candidates[i]
-		if cost := t.Alone(c) + f.prices[c.Worker]; cost < limit {
+		if cost := t.Alone(c) + f.price(c.Worker); cost < limit {
 			best, limit = i, cost
 		}
 	}
@@ -73,7 +85,7 @@ func (f *Finder) cheapestSingle(limit float64) Answer {
 func (f *Finder) priced(crew Crew) float64 {
 	cost := f.Cost(f.task, crew)
 	for i := range crew {
-		cost += f.prices[crew[i].Worker]
+		cost += f.price(crew[i].Worker)
 	}
 	return cost
 }
@@ -103,12 +115,12 @@ func (f *Finder) tally(t *Task, crew Crew) (cost, pay float64) {
 	if earliest > latest {
 		return inf, inf
 	}
-	fees := f.leastFees(t, crew)
+	fees := f.LeastFees(t, crew)
 	return cost + fees, pay + fees
 }
 
-// leastFees sums the lowest fees that cover every need.
-func (f *Finder) leastFees(t *Task, crew Crew) (sum float64) {
+// LeastFees sums the lowest fees at which some candidates cover every need, or gives +Inf if they do not.
+func (f *Finder) LeastFees(t *Task, crew Crew) (sum float64) {
 	if t.Exact() && !t.fees {
 		open := t.all()
 		for i := range crew {
