@@ -1,6 +1,7 @@
 package layers
 
 import (
+	"go/ast"
 	"go/parser"
 	"go/token"
 	"io/fs"
@@ -20,8 +21,8 @@ func layerOf(name string) int {
 	return slices.IndexFunc(layers, func(layer string) bool { return strings.HasPrefix(name+"/", layer+"/") })
 }
 
-// eachImport visits the imports of the program's own files, leaving out tests and their support.
-func eachImport(t *testing.T, visit func(file, imported string)) {
+// eachFile visits the program's own files, leaving out tests and their support.
+func eachFile(t *testing.T, visit func(file string, parsed *ast.File)) {
 	t.Helper()
 	root, seen := os.DirFS("../.."), 0
 	err := fs.WalkDir(root, ".", func(file string, entry fs.DirEntry, err error) error {
@@ -37,19 +38,26 @@ func eachImport(t *testing.T, visit func(file, imported string)) {
 		if err != nil {
 			return err
 		}
-		parsed, err := parser.ParseFile(token.NewFileSet(), file, source, parser.ImportsOnly)
+		parsed, err := parser.ParseFile(token.NewFileSet(), file, source, parser.SkipObjectResolution)
 		if err != nil {
 			return err
 		}
-		for _, spec := range parsed.Imports {
-			seen++
-			visit(file, strings.Trim(spec.Path.Value, `"`))
-		}
+		seen++
+		visit(file, parsed)
 		return nil
 	})
 	if err != nil || seen == 0 {
-		t.Fatalf("after %d imports: %v", seen, err)
+		t.Fatalf("after %d files: %v", seen, err)
 	}
+}
+
+func eachImport(t *testing.T, visit func(file, imported string)) {
+	t.Helper()
+	eachFile(t, func(file string, parsed *ast.File) {
+		for _, spec := range parsed.Imports {
+			visit(file, strings.Trim(spec.Path.Value, `"`))
+		}
+	})
 }
 
 func TestImportsPointDown(t *testing.T) {
@@ -71,6 +79,26 @@ func TestTheCoreDoesNoIO(t *testing.T) {
 		// Settings are durations; nothing else has a use for the clock's package.
 		if slices.Contains(forbidden, imported) || slices.Contains(forbidden, first) || imported == "time" && file != "algorithms/model/settings.go" {
 			t.Errorf("%s imports %s", file, imported)
+		}
+	})
+}
+
+func TestOnlyTheModelKnowsOfSpeedAndOnlyParallelStartsGoroutines(t *testing.T) {
+	travel := []string{"SpeedKmh", "TravelMs", "HomeKm", "Toward"}
+	eachFile(t, func(file string, parsed *ast.File) {
+		if !strings.HasPrefix(file, "algorithms/") && path.Dir(file) != "state" {
+			return
+		}
+		for node := range ast.Preorder(parsed) {
+			_, starts := node.(*ast.GoStmt)
+			if selector, ok := node.(*ast.SelectorExpr); ok {
+				if starts = selector.Sel.Name == "Go"; slices.Contains(travel, selector.Sel.Name) && path.Dir(file) != "algorithms/model" {
+					t.Errorf("%s uses %s; ask the worker for a Leg or a bound", file, selector.Sel.Name)
+				}
+			}
+			if starts && path.Dir(file) != "algorithms/internal/parallel" {
+				t.Errorf("%s starts a goroutine, whose panic nothing would contain; use parallel.For", file)
+			}
 		}
 	})
 }

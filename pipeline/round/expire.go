@@ -23,13 +23,27 @@ func (c *closing) expire(cycles [][]*model.Task) {
 	}
 	board := c.market.Problem()
 	due := slices.DeleteFunc(slices.Clone(c.market.Due()), func(t *model.Task) bool { return inCycle[t] })
-	for i, f := range diagnose.Tasks(board, due) {
+	findings, err := findReasons(board, due)
+	if err != nil {
+		c.fault(err)
+	}
+	for i, f := range findings {
 		reason, detail := c.explain(board, due[i], f)
 		c.addExpired(due[i], reason, detail)
 	}
 	if len(cycles) > 0 {
 		slices.SortFunc(c.Decisions[first:], func(a, b schemas.Decision) int { return strings.Compare(a.Task, b.Task) })
 	}
+}
+
+// findReasons says why tasks have no crew. If that fails they must expire all the same, or the market would stop at this round for good.
+func findReasons(board *model.Round, tasks []*model.Task) (findings []diagnose.Finding, err error) {
+	if len(tasks) == 0 {
+		return nil, nil
+	}
+	findings = slices.Repeat([]diagnose.Finding{{Reason: schemas.ReasonTooLate, Detail: "its time ran out, and muster failed to work out why it had no crew"}}, len(tasks))
+	defer contain("explaining expiries", &err)
+	return diagnose.Tasks(board, tasks), nil
 }
 
 func (c *closing) addExpired(t *model.Task, reason schemas.Reason, detail string) {
