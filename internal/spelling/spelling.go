@@ -19,6 +19,18 @@ func Near(word string, known []string) (string, bool) {
 	return Nearest(word, near), len(near) > 0
 }
 
+// Typo gives the known name that word differs from only by a slip of the fingers, and reports whether
+// there is one. It is stricter than Near, for when a word may well be meant as it stands.
+func Typo(word string, known []string) (string, bool) {
+	const lettersPerSlip, mostSlips = 4, 2
+	typed := []rune(strings.ToLower(word[:min(len(word), longestWord)]))
+	near := slices.DeleteFunc(slices.Clone(known), func(name string) bool {
+		meant := []rune(strings.ToLower(name))
+		return distance(typed, meant) > min(len(meant)/lettersPerSlip, mostSlips)
+	})
+	return Nearest(word, near), len(near) > 0
+}
+
 func areNear(typed, meant string) bool {
 	// Fewer letters than these match by chance, as "at" does in created_at and leaves_at.
 	const shortestStart, shortestWord = 3, 4

@@ -123,6 +123,7 @@ func TestEveryEncodingGivesTheSameEvent(t *testing.T) {
 func TestUnusableRecords(t *testing.T) {
 	r := startRegistry(t)
 	for want, value := range map[string][]byte{
+		"no registry can have it":     framed(1<<31, nil),
 		"the record is empty":         nil,
 		"starts with 68 69":           []byte("hi"),
 		"time: missing":               []byte(`{"type":"worker_left","id":"w"}`),
@@ -167,6 +168,36 @@ func TestARegistryInTroubleCostsNoEvent(t *testing.T) {
 	}
 }
 
+// A registry may answer an id that it lacks with a plain 404, as a server that is no registry does.
+func TestAPlain404BlamesTheRecordOnlyIfTheRegistryIsThere(t *testing.T) {
+	for name, pages := range map[string]map[string]string{
+		"it lists its types":    {"/schemas/types": `["AVRO"]`},
+		"it lists its subjects": {"/subjects": ` []`},
+		"it has another schema": {"/schemas/ids/1": `{"schema":"{}","schemaType":"JSON"}`},
+		"it is a web site":      {"/subjects": "<html>"},
+	} {
+		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if pages[r.URL.Path] == "" {
+				http.Error(w, `{"error_code":404,"message":"HTTP 404 Not Found"}`, http.StatusNotFound)
+			}
+			fmt.Fprint(w, pages[r.URL.Path])
+		}))
+		defer server.Close()
+		registry, err := NewRegistry(server.URL)
+		if err != nil {
+			t.Fatal(err)
+		}
+		d, want := Decoder{registry}, errNoSchema
+		if name == "it is a web site" {
+			want = ErrRegistryAway
+		}
+		_, _ = d.Decode(t.Context(), framed(1, nil))
+		if _, err := d.Decode(t.Context(), framed(2, nil)); !errors.Is(err, want) {
+			t.Errorf("%s: got %v, want %v", name, err, want)
+		}
+	}
+}
+
 func TestTheCacheIsBounded(t *testing.T) {
 	r := startRegistry(t)
 	now := time.Unix(0, 0)
@@ -193,8 +224,9 @@ func TestTheCacheIsBounded(t *testing.T) {
 func FuzzWriterSchema(f *testing.F) {
 	f.Add(ownSchema, ownRecord(f, nil))
 	f.Add(`{"type":"record","name":"A","fields":[{"name":"budget","type":{"type":"bytes","logicalType":"decimal","precision":4,"scale":2}}]}`, []byte{2, 1})
+	f.Add(withOwnField(`{"name":"n","type":["null",{"type":"record","name":"N","fields":[{"name":"next","type":["null","N"]}]}]}`), append([]byte{2, 2, 0}, ownRecord(f, nil)...))
 	f.Fuzz(func(t *testing.T, schema string, body []byte) {
-		if s, err := parseWriterSchema(schema); err == nil {
+		if s, err := parseAvroSchema(schema); err == nil {
 			if e, err := s.decode(body); err == nil && e.Validate() != nil {
 				t.Errorf("passed %s", e.AppendJSON(nil))
 			}

@@ -1,6 +1,7 @@
 package arrival
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,6 +15,8 @@ import (
 
 	"github.com/linkedin/goavro/v2"
 
+	"github.com/muster-dispatch/muster/internal/avro"
+	"github.com/muster-dispatch/muster/internal/fields"
 	"github.com/muster-dispatch/muster/internal/words"
 	"github.com/muster-dispatch/muster/schemas"
 )
@@ -24,136 +27,112 @@ func init() {
 	goavro.MaxBlockSize = min(goavro.MaxBlockSize, 256<<20)
 }
 
-// writerSchema is a producer's own schema for events: any record whose fields
-// have an event's names, in any order. goavro resolves no schemas, so a record
-// is decoded as it was written, and then read by name as JSON would be.
-type writerSchema struct {
-	json  bool // the record is JSON text
-	codec *goavro.Codec
-	shape shape
+// avroRecord is a producer's own Avro schema for events: any record whose fields have an event's names, in
+// any order. goavro resolves no schemas, so a record is decoded as it was written, and then read by name as JSON would be.
+type avroRecord struct {
+	fields []avro.Field
+	ours   map[string]*avro.Type // those that an event has
+	codec  *goavro.Codec         // of a record of those alone
 }
 
-// shape says where a value has unions, which goavro wraps in a map of one entry.
-type shape struct {
-	union  bool
-	fields map[string]shape // of a record
-	items  *shape           // of an array or a map
-}
-
-func parseWriterSchema(text string) (*writerSchema, error) {
-	var record struct {
-		Type   string
-		Fields []struct {
-			Name string
-			Type any
-		}
-	}
-	if err := json.Unmarshal([]byte(text), &record); err != nil || record.Type != "record" {
+func parseAvroSchema(text string) (*writerSchema, error) {
+	record, err := avro.Parse(text)
+	if err != nil {
+		return nil, fmt.Errorf("it is not an Avro record: %w", err)
+	} else if record.Kind != "record" {
 		return nil, errors.New("it is not an Avro record")
 	}
-	s := &writerSchema{shape: shape{fields: map[string]shape{}}}
-	var err error
+	r := &avroRecord{fields: record.Fields, ours: map[string]*avro.Type{}}
+	optional := map[string]bool{}
+	var lines []string
 	for _, f := range record.Fields {
-		if s.shape.fields[f.Name], err = shapeOf(f.Type, false); err != nil {
-			return nil, fmt.Errorf("%s: %w", words.Name(f.Name), err)
-		}
-	}
-	if s.codec, err = goavro.NewCodec(text); err != nil {
-		return nil, err
-	}
-	return s, nil
-}
-
-// shapeOf admits only what an event can hold: scalars, and lists and maps of
-// them. That leaves out recursion and items of no bytes, with which a small
-// record could take any amount of time and memory.
-func shapeOf(avroType any, isItem bool) (shape, error) {
-	var s shape
-	switch t := avroType.(type) {
-	case string:
-		if slices.Contains([]string{"boolean", "int", "long", "float", "double", "string", "bytes"}, t) {
-			return s, nil
-		}
-	case []any:
-		return unionShape(t, isItem)
-	case map[string]any:
-		switch kind := t["type"]; {
-		case kind == "enum":
-			return s, nil
-		case kind == "array" && !isItem:
-			items, err := shapeOf(t["items"], true)
-			return shape{items: &items}, err
-		case kind == "map" && !isItem:
-			items, err := shapeOf(t["values"], true)
-			return shape{items: &items}, err
-		case strings.HasPrefix(fmt.Sprint(t["logicalType"]), "local-"):
-			return s, errors.New("a local timestamp has no time zone")
-		default:
-			return shapeOf(kind, isItem)
-		}
-	}
-	return s, errors.New("an event's field must be a scalar, or a list or map of scalars")
-}
-
-func unionShape(branches []any, isItem bool) (shape, error) {
-	s := shape{union: true}
-	for _, branch := range branches {
-		if branch == "null" {
+		if optional[f.Name] = f.IsOptional(); !isOurs(f.Name) {
 			continue
 		}
-		b, err := shapeOf(branch, isItem)
-		if err != nil {
-			return s, err
+		if err := checkShape(f.Type, fields.KindOf(f.Name) == fields.Records, false); err != nil {
+			return nil, fmt.Errorf("%s: %w", words.Name(f.Name), err)
 		}
-		if b.items != nil {
-			s.items = b.items
-		}
+		r.ours[f.Name] = f.Type
+		lines = append(lines, fmt.Sprintf(`{"name":%q,"type":%s}`, f.Name, f.Source))
 	}
-	return s, nil
+	if r.codec, err = goavro.NewCodec(`{"type":"record","name":"muster.EventFields","fields":[` + strings.Join(lines, ",") + "]}"); err != nil {
+		return nil, err
+	}
+	return newWriterSchema(optional, r.toJSON), nil
 }
 
-func (s *writerSchema) decode(body []byte) (schemas.Event, error) {
-	if !s.json {
-		native, rest, err := s.codec.NativeFromBinary(body)
-		if err == nil && len(rest) > 0 {
-			err = fmt.Errorf("%d bytes follow the end of the record", len(rest))
-		}
-		if err != nil {
-			return schemas.Event{}, fmt.Errorf("not valid Avro for its schema: %w", err)
-		}
-		record, _ := native.(map[string]any)
-		for _, name := range slices.Sorted(maps.Keys(record)) {
-			if record[name], err = s.shape.fields[name].plain(record[name]); err != nil {
-				return schemas.Event{}, &schemas.FieldError{Field: name, Cause: err.Error()}
+// checkShape admits only what an event can hold: scalars, and lists and maps of them or, for some fields, of flat records.
+func checkShape(t *avro.Type, ofRecords, isItem bool) error {
+	switch {
+	case strings.HasPrefix(t.Logical, "local-"):
+		return errors.New("a local timestamp has no time zone")
+	case t.Items != nil && !isItem:
+		return checkShape(t.Items, ofRecords, true)
+	case t.Kind == "record" && ofRecords && isItem:
+		for _, f := range t.Fields {
+			if err := checkShape(f.Type, false, true); err != nil {
+				return err
 			}
 		}
-		if body, err = json.Marshal(record); err != nil {
-			return schemas.Event{}, err
+	case t.Items != nil || t.Kind == "record" || t.Kind == "null" || t.Kind == "fixed":
+		return errors.New("an event's field must be a scalar, or a list or map of scalars")
+	}
+	for _, branch := range t.Branches {
+		if branch.Kind == "null" {
+			continue
+		}
+		if err := checkShape(branch, ofRecords, isItem); err != nil {
+			return err
 		}
 	}
-	return schemas.ParseEvent(body, schemas.Opt[schemas.Time]{})
+	return nil
+}
+
+// toJSON steps over the producer's own fields, so goavro never meets them, whatever their types.
+func (r *avroRecord) toJSON(body []byte) ([]byte, error) {
+	values, kept := avro.NewReader(body), make([]byte, 0, len(body))
+	for _, f := range r.fields {
+		if value := values.Value(f.Type); r.ours[f.Name] != nil {
+			kept = append(kept, value...)
+		}
+	}
+	var native any
+	err := values.Close()
+	if err == nil {
+		native, _, err = r.codec.NativeFromBinary(kept)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("not valid Avro for its schema: %w", err)
+	}
+	record, _ := native.(map[string]any)
+	for _, name := range slices.Sorted(maps.Keys(record)) {
+		if record[name], err = plain(r.ours[name], record[name]); err != nil {
+			return nil, &schemas.FieldError{Field: name, Cause: err.Error()}
+		}
+	}
+	return json.Marshal(record)
 }
 
 var errNotUTF8 = errors.New("not valid UTF-8")
 
 // plain turns goavro's value into one that encoding/json writes faithfully.
-func (s shape) plain(value any) (_ any, err error) {
-	if wrapper, ok := value.(map[string]any); ok && s.union {
-		for _, inner := range wrapper {
-			value = inner
+func plain(t *avro.Type, value any) (_ any, err error) {
+	if wrapper, ok := value.(map[string]any); ok && t.Kind == "union" { // goavro wraps a union in a map of one entry
+		for name, inner := range wrapper {
+			value, t = inner, branchNamed(t, name)
 		}
 	}
 	switch v := value.(type) {
 	case []any:
 		for i := 0; i < len(v) && err == nil; i++ {
-			v[i], err = s.items.plain(v[i])
+			v[i], err = plain(memberOf(t, ""), v[i])
 		}
 	case map[string]any:
 		for _, key := range slices.Sorted(maps.Keys(v)) {
 			if !utf8.ValidString(key) {
 				return nil, errNotUTF8
 			}
-			if v[key], err = s.items.plain(v[key]); err != nil {
+			if v[key], err = plain(memberOf(t, key), v[key]); err != nil {
 				break
 			}
 		}
@@ -161,6 +140,27 @@ func (s shape) plain(value any) (_ any, err error) {
 		return plainScalar(value)
 	}
 	return value, err
+}
+
+// branchNamed finds the list, map or record that goavro calls name. Any other branch is a scalar, whose type does not matter.
+func branchNamed(union *avro.Type, name string) *avro.Type {
+	found := &avro.Type{}
+	for _, branch := range union.Branches {
+		if branch.Kind == name {
+			return branch
+		} else if branch.Kind == "record" {
+			found = branch
+		}
+	}
+	return found
+}
+
+// memberOf gives the type of a record's field, or of any item of a list or a map.
+func memberOf(t *avro.Type, key string) *avro.Type {
+	if i := slices.IndexFunc(t.Fields, func(f avro.Field) bool { return f.Name == key }); i >= 0 {
+		return t.Fields[i].Type
+	}
+	return cmp.Or(t.Items, &avro.Type{})
 }
 
 func plainScalar(value any) (any, error) {

@@ -1,6 +1,7 @@
 package arrival
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -8,8 +9,10 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/muster-dispatch/muster/internal/words"
@@ -32,6 +35,8 @@ type Registry struct {
 	user   *url.Userinfo
 	client *http.Client
 	now    func() time.Time
+
+	lastFound atomic.Uint32 // an id that the registry is known to have
 
 	mu    sync.Mutex
 	cache map[uint32]*cached
@@ -66,6 +71,9 @@ func (r *Registry) schema(ctx context.Context, id uint32) (*writerSchema, error)
 		return c.schema, c.refusal
 	}
 	schema, err := r.fetch(ctx, id)
+	if err == nil {
+		r.lastFound.Store(id)
+	}
 	if !errors.Is(err, ErrRegistryAway) {
 		r.remember(id, &cached{schema: schema, refusal: err, fetched: r.now()})
 	}
@@ -101,59 +109,117 @@ func (r *Registry) remember(id uint32, c *cached) {
 	}
 }
 
-// registryReply is a schema, or an error.
+// registryReply is a schema, a new schema's id, or an error.
 type registryReply struct {
 	Schema     string `json:"schema"`
 	SchemaType string `json:"schemaType"`
+	ID         int32  `json:"id"`
 	ErrorCode  int    `json:"error_code"`
+	Message    string `json:"message"`
 }
 
 const schemaNotFound = 40403
+
+var errNoSchema = errors.New("the schema registry does not have it")
+
+func schemaPath(id uint32) string { return "schemas/ids/" + strconv.FormatUint(uint64(id), 10) }
 
 // fetch blames the record only when the registry itself says that there is no
 // such schema, or gives one that cannot be used. A wrong address or password is
 // the operator's to mend, and must not cost events.
 func (r *Registry) fetch(ctx context.Context, id uint32) (*writerSchema, error) {
-	status, body, err := r.get(ctx, id)
-	if err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrRegistryAway, err)
+	a, err := r.ask(ctx, http.MethodGet, schemaPath(id), nil)
+	// A plain 404 is also what a wrong address gives, or a proxy with no registry behind it. It
+	// is the registry's own word only if the registry then answers something else, and gives it again.
+	if err == nil && a.status == http.StatusNotFound && a.ErrorCode != schemaNotFound && r.isThere(ctx) {
+		if a, err = r.ask(ctx, http.MethodGet, schemaPath(id), nil); err == nil && a.status == http.StatusNotFound {
+			return nil, errNoSchema
+		}
 	}
-	if status == http.StatusOK && len(body) > schemas.MaxEventBytes {
-		return nil, fmt.Errorf("it is larger than the limit of %d KiB", schemas.MaxEventBytes>>10)
-	}
-	var reply registryReply
-	understood := json.Unmarshal(body, &reply) == nil
 	switch {
-	case status == http.StatusNotFound && reply.ErrorCode == schemaNotFound:
-		return nil, errors.New("the schema registry does not have it")
-	case status != http.StatusOK:
-		return nil, fmt.Errorf("%w: %s answered %d %s", ErrRegistryAway, r.base.Host, status, http.StatusText(status))
-	case !understood || reply.Schema == "":
+	case err != nil:
+		return nil, err
+	case a.status == http.StatusNotFound && a.ErrorCode == schemaNotFound:
+		return nil, errNoSchema
+	case a.status != http.StatusOK:
+		return nil, r.away(a.status)
+	case len(a.body) > schemas.MaxEventBytes:
+		return nil, fmt.Errorf("it is larger than the limit of %d KiB", schemas.MaxEventBytes>>10)
+	case a.Schema == "":
 		return nil, fmt.Errorf("%w: the answer from %s is not a schema", ErrRegistryAway, r.base.Host)
-	case reply.SchemaType == "JSON":
-		return &writerSchema{json: true}, nil
-	case reply.SchemaType != "" && reply.SchemaType != "AVRO":
-		return nil, fmt.Errorf("its type is %s, and muster reads Avro and JSON", words.Name(reply.SchemaType))
+	case a.SchemaType == "JSON":
+		return parseJSONSchema(a.Schema), nil
+	case a.SchemaType != "" && a.SchemaType != "AVRO":
+		return nil, fmt.Errorf("its type is %s, and muster reads Avro and JSON", words.Name(a.SchemaType))
 	}
-	return parseWriterSchema(reply.Schema)
+	return parseAvroSchema(a.Schema)
 }
 
-func (r *Registry) get(ctx context.Context, id uint32) (status int, body []byte, err error) {
-	address := r.base.JoinPath("schemas", "ids", strconv.FormatUint(uint64(id), 10))
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.String(), nil)
-	if err != nil {
-		return 0, nil, err
+// isThere asks for what any registry has: a schema that it gave before, or else one of its lists.
+func (r *Registry) isThere(ctx context.Context) bool {
+	if id := r.lastFound.Load(); id != 0 {
+		if a, err := r.ask(ctx, http.MethodGet, schemaPath(id), nil); err == nil && a.status == http.StatusOK && a.Schema != "" {
+			return true
+		}
 	}
-	request.Header.Set("Accept", "application/vnd.schemaregistry.v1+json, application/json")
+	return slices.ContainsFunc([]string{"schemas/types", "subjects"}, func(path string) bool {
+		a, err := r.ask(ctx, http.MethodGet, path, nil)
+		return err == nil && a.status == http.StatusOK && bytes.HasPrefix(bytes.TrimSpace(a.body), []byte("["))
+	})
+}
+
+// Register adds an Avro schema to a subject, unless it is there already, and gives
+// its id. The error is ErrRegistryAway unless the registry has refused the schema itself.
+func (r *Registry) Register(ctx context.Context, subject, schema string) (id int32, err error) {
+	request, _ := json.Marshal(map[string]string{"schema": schema}) // text cannot fail
+	a, err := r.ask(ctx, http.MethodPost, "subjects/"+url.PathEscape(subject)+"/versions", request)
+	switch {
+	case err != nil:
+		return 0, err
+	case a.status == http.StatusConflict || a.status == http.StatusUnprocessableEntity:
+		return 0, fmt.Errorf("the schema registry refuses the schema for the subject %s: %.300q", subject, a.Message)
+	case a.status != http.StatusOK:
+		return 0, r.away(a.status)
+	case a.ID <= 0:
+		return 0, fmt.Errorf("%w: the answer from %s has no id", ErrRegistryAway, r.base.Host)
+	}
+	return a.ID, nil
+}
+
+func (r *Registry) away(status int) error {
+	return fmt.Errorf("%w: %s answered %d %s", ErrRegistryAway, r.base.Host, status, http.StatusText(status))
+}
+
+type answer struct {
+	registryReply // as much of it as the body holds
+	status        int
+	body          []byte
+}
+
+// ask fails, with ErrRegistryAway, only if there is no answer.
+func (r *Registry) ask(ctx context.Context, method, path string, body []byte) (a answer, err error) {
+	request, err := http.NewRequestWithContext(ctx, method, r.base.JoinPath(path).String(), bytes.NewReader(body))
+	if err != nil {
+		return a, fmt.Errorf("%w: %w", ErrRegistryAway, err)
+	}
+	const mediaType = "application/vnd.schemaregistry.v1+json"
+	request.Header.Set("Accept", mediaType+", application/json")
+	if body != nil {
+		request.Header.Set("Content-Type", mediaType)
+	}
 	if r.user != nil {
 		password, _ := r.user.Password()
 		request.SetBasicAuth(r.user.Username(), password)
 	}
 	response, err := r.client.Do(request)
 	if err != nil {
-		return 0, nil, err
+		return a, fmt.Errorf("%w: %w", ErrRegistryAway, err)
 	}
 	defer response.Body.Close()
-	body, err = io.ReadAll(io.LimitReader(response.Body, schemas.MaxEventBytes+1))
-	return response.StatusCode, body, err
+	if a.body, err = io.ReadAll(io.LimitReader(response.Body, schemas.MaxEventBytes+1)); err != nil {
+		return a, fmt.Errorf("%w: %w", ErrRegistryAway, err)
+	}
+	_ = json.Unmarshal(a.body, &a.registryReply) // the caller judges what is missing
+	a.status = response.StatusCode
+	return a, nil
 }
