@@ -13,10 +13,13 @@ import (
 
 	"github.com/muster-dispatch/muster/algorithms/grid"
 	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/internal/codec/outbound"
 	"github.com/muster-dispatch/muster/internal/wire"
+	"github.com/muster-dispatch/muster/pipeline/internal/notice"
 	"github.com/muster-dispatch/muster/pipeline/ledger"
 	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/pipeline/telemetry"
+	"github.com/muster-dispatch/muster/schemas"
 	"github.com/muster-dispatch/muster/schemas/arrival"
 )
 
@@ -35,7 +38,8 @@ type Market struct {
 	Topics stream.Topics
 	Layout Layout
 
-	genesis ledger.Position
+	genesis       ledger.Position
+	firstSchemaID int32 // of decisions, if their format is confluent
 }
 
 // Layout is what is fixed when a market is made.
@@ -44,6 +48,9 @@ type Layout struct {
 	RadiusKm  float64       // the router takes this as the radius of a worker who names none
 	Retention time.Duration // of the record: arrivals, rounds, checkpoints and the public topics
 	Replay    bool          // rounds follow the events' clock, not the wall's
+
+	// DecisionFormat is that of assignments: avro, confluent or json. Empty means avro.
+	DecisionFormat string
 }
 
 // Spec describes a market to be made.
@@ -79,13 +86,17 @@ func Open(ctx context.Context, env Env, name string) (*Market, error) {
 		return nil, err
 	}
 	r := &wire.Reader{Buf: records[0].Value}
-	if _, hasLayout := readSettingsRecord(r); !hasLayout {
+	_, version, hasLayout := readSettingsRecord(r)
+	if !hasLayout {
 		r.Fail(errors.New("it does not begin with the market's layout"))
 	}
-	m.Layout = Layout{grid.Grid{Shards: r.Int(), CellKm: r.Double()}, r.Double(), time.Duration(r.Long()), r.Bool()}
+	m.Layout = Layout{Grid: grid.Grid{Shards: r.Int(), CellKm: r.Double()}, RadiusKm: r.Double(), Retention: time.Duration(r.Long()), Replay: r.Bool()}
 	m.genesis = ledger.Position{Head: ledger.HashOf(records[0].Value), Cut: wire.ReadList(r, (*wire.Reader).Long)}
 	r.Long() // when it was made
-	if err := errors.Join(r.Close(), m.Layout.Validate()); err != nil {
+	if version >= withDecisionFormat {
+		m.Layout.DecisionFormat, m.firstSchemaID = r.Text(), int32(r.Long())
+	}
+	if err := errors.Join(r.Close(), m.Layout.Validate(), outbound.CheckFormat(m.Layout.decisionFormat())); err != nil {
 		return nil, fmt.Errorf("%s: %w", m.Topics.Market, err)
 	}
 	return m, nil
@@ -107,12 +118,15 @@ func Ensure(ctx context.Context, env Env, name string, spec Spec) (*Market, erro
 	if err != nil {
 		return nil, err
 	}
+	if err := notice.Post(ctx, env.Log, topics, schemas.EventSchemas()); err != nil {
+		return nil, err
+	}
 	return m, env.Log.Ensure(ctx, m.Needs()...)
 }
 
 func create(ctx context.Context, env Env, name string, spec Spec) error {
 	topics := stream.TopicsOf(name)
-	if err := errors.Join(spec.Validate(), spec.Settings.Validate()); err != nil {
+	if err := errors.Join(spec.Validate(), spec.Settings.Validate(), outbound.CheckFormat(spec.decisionFormat())); err != nil {
 		return err
 	}
 	if err := env.Log.Ensure(ctx, spec.arrivalsTopic(topics, spec.Partitions)); err != nil {
@@ -126,7 +140,17 @@ func create(ctx context.Context, env Env, name string, spec Spec) error {
 	if err != nil {
 		return err
 	}
-	w := settingsRecord(&spec.Settings, true)
+	var schemaID int32
+	if spec.DecisionFormat == outbound.Confluent {
+		if schemaID, err = registerDecisions(ctx, env.Decoder, topics.Assignments, 0); err != nil {
+			return err
+		}
+	}
+	version := firstMarketFormat
+	if spec.decisionFormat() != outbound.Avro {
+		version = withDecisionFormat
+	}
+	w := settingsRecord(&spec.Settings, version, true)
 	w.Int(spec.Shards)
 	w.Double(spec.CellKm)
 	w.Double(spec.RadiusKm)
@@ -139,6 +163,10 @@ func create(ctx context.Context, env Env, name string, spec Spec) error {
 		now = env.Clock.Now
 	}
 	w.Long(now().UnixNano())
+	if version >= withDecisionFormat {
+		w.String(spec.DecisionFormat)
+		w.Long(int64(schemaID))
+	}
 	return env.Log.Append(ctx, topics.Market, []stream.Record{{Value: w.Buf}})
 }
 

@@ -13,20 +13,25 @@ import (
 )
 
 // Each record of the market topic is a set of settings. The first is followed by the layout.
-const marketFormatVersion = 1
+// A record has the oldest version that can hold it, so that it stops only those releases that would get it wrong.
+const (
+	firstMarketFormat  = 1
+	withDecisionFormat = 2 // the layout ends with the format of decisions, and their schema's id
+)
 
-func settingsRecord(s *model.Settings, withLayout bool) *wire.Writer {
+func settingsRecord(s *model.Settings, version int, withLayout bool) *wire.Writer {
 	w := &wire.Writer{}
-	w.Int(marketFormatVersion)
-	codec.WriteSettings(w, s, marketFormatVersion)
+	w.Int(version)
+	codec.WriteSettings(w, s, version)
 	w.Bool(withLayout)
 	return w
 }
 
-func readSettingsRecord(r *wire.Reader) (s model.Settings, hasLayout bool) {
-	s = codec.ReadSettings(r, r.Version("the market's record", marketFormatVersion))
+func readSettingsRecord(r *wire.Reader) (s model.Settings, version int, hasLayout bool) {
+	version = r.Version("the market's record", withDecisionFormat)
+	s = codec.ReadSettings(r, version)
 	s.Rules = model.NewestRules // these are the settings of rounds to come, however old the record is
-	return s, r.Bool()
+	return s, version, r.Bool()
 }
 
 // Set asks for new settings. The reconciler takes them up within a second or so, and logs them with its next round.
@@ -39,7 +44,7 @@ func (m *Market) Set(ctx context.Context, s *model.Settings) error {
 		return fmt.Errorf("market %q sends workers to shards by a default radius of %v km, so the default cannot be raised to %v",
 			m.Name, m.Layout.RadiusKm, s.Defaults.RadiusKm)
 	}
-	return m.Log.Append(ctx, m.Topics.Market, []stream.Record{{Value: settingsRecord(s, false).Buf}})
+	return m.Log.Append(ctx, m.Topics.Market, []stream.Record{{Value: settingsRecord(s, firstMarketFormat, false).Buf}})
 }
 
 // Settings gives the latest settings asked for.
@@ -70,11 +75,11 @@ func (w *SettingsWatch) Latest(ctx context.Context) (model.Settings, error) {
 		}
 		for _, record := range records {
 			r := &wire.Reader{Buf: record.Value}
-			s, hasLayout := readSettingsRecord(r)
+			s, _, hasLayout := readSettingsRecord(r)
 			if r.Err != nil {
 				return w.latest, fmt.Errorf("%s, offset %d: %w", topic, record.Offset, r.Err)
 			}
-			if !hasLayout || record.Offset == 0 { // a later layout lost the race to make the market
+			if !hasLayout || record.Offset == 0 { // a later layout is a notice, or lost the race to make the market
 				w.latest = s
 			}
 		}

@@ -55,6 +55,6 @@ func versionOf(value []byte, versions []version) (int, error) {
 		}
 	}
 	newest := versions[len(versions)-1]
-	return 0, fmt.Errorf("unknown Avro schema: the fingerprint is %x, and that of %s is %x",
+	return 0, fmt.Errorf("unknown Avro schema: the fingerprint is %x, and that of %s is %x; a later muster may have written it",
 		header[len(avro.Marker):], newest.file, newest.header[len(avro.Marker):])
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/muster-dispatch/muster/internal/codec/outbound"
 	"github.com/muster-dispatch/muster/pipeline"
 	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/schemas"
@@ -111,9 +112,17 @@ func (p *published) fill(ctx context.Context) (err error) {
 	if p.head != nil || len(p.fetched) == 0 || p.fetched[0].Offset >= p.end {
 		return nil
 	}
-	d, err := schemas.DecodeDecision(p.fetched[0].Value)
-	if err != nil {
+	r, format := &p.fetched[0], cmp.Or(p.market.Layout.DecisionFormat, outbound.Avro)
+	d, partial, err := outbound.Decode(r.Value, r.Header(outbound.SchemaHeader))
+	switch {
+	case err != nil:
 		return p.fault("is no decision: %v", err)
+	case partial:
+		return p.fault("cannot be checked: %v", outbound.ErrLater)
+	case outbound.FormatOf(r.Value) != format:
+		return p.fault("is not in the market's format, %s", format)
+	case format == outbound.JSON && !bytes.Equal(r.Value, d.AppendJSON(nil)): // the parser passes over what it does not know
+		return p.fault("is not JSON that muster wrote")
 	}
 	p.head = &d
 	return nil

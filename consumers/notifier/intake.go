@@ -8,6 +8,7 @@ import (
 
 	"github.com/muster-dispatch/muster/consumers/notifier/internal/parking"
 	"github.com/muster-dispatch/muster/consumers/subscriber"
+	"github.com/muster-dispatch/muster/internal/codec/outbound"
 	"github.com/muster-dispatch/muster/schemas"
 )
 
@@ -18,12 +19,14 @@ type incoming struct {
 	after subscriber.Cursor
 }
 
-// readDecisions passes decisions on until ctx ends or Kafka fails. A record
-// that it cannot read goes on as well, to be parked for a version that can.
+// readDecisions passes decisions on until ctx ends or Kafka fails. A record that it cannot read goes on as well, to be
+// parked. It goes no further than a decision from a later muster, which a notifier of that version must deliver whole and in order.
 func readDecisions(ctx context.Context, decisions *subscriber.Subscriber, from subscriber.Cursor, out chan<- incoming) error {
 	for m, err := range decisions.Follow(ctx, from) {
 		in := incoming{Letter: parking.Letter{Offset: m.Cursor.Offset() - 1}, after: m.Cursor}
 		switch unreadable, ok := errors.AsType[*subscriber.UnreadableError](err); {
+		case m.Partial || errors.Is(err, outbound.ErrLater):
+			return fmt.Errorf("the decision at offset %d: %w", in.Offset, outbound.ErrLater)
 		case ok:
 			in.ID, in.Avro = fmt.Sprintf("offset-%d", in.Offset), unreadable.Value
 		case err != nil:

@@ -6,11 +6,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/linkedin/goavro/v2"
-
 	"github.com/muster-dispatch/muster/consumers/record/internal/container"
+	"github.com/muster-dispatch/muster/internal/avro"
 	"github.com/muster-dispatch/muster/internal/wire"
-	"github.com/muster-dispatch/muster/schemas"
 )
 
 var itemNames = [...]string{"a header", "a record of state", "an open", "an event", "a close", "a decision", "the end"}
@@ -26,20 +24,34 @@ type entries struct {
 
 // embedded is a public schema within the archive's.
 type embedded struct {
-	codec  *goavro.Codec
-	header []byte // of its single-object encoding
+	schema *avro.Type
+	header string // of its single-object encoding
 }
 
+// newEntries takes the public schemas from the file, which has those that were the newest when it was written.
 func newEntries(in io.Reader) (*entries, error) {
-	file, errFile := container.NewReader(in)
-	event, errEvent := goavro.NewCodec(schemas.EventSchema())
-	decision, errDecision := goavro.NewCodec(schemas.DecisionSchema())
-	const n = schemas.AvroHeaderBytes
-	return &entries{
-		file:     file,
-		event:    embedded{event, (&schemas.Event{Type: schemas.WorkerLeft}).AppendAvro(nil)[:n:n]},
-		decision: embedded{decision, (&schemas.Decision{Type: schemas.Expired}).AppendAvro(nil)[:n:n]},
-	}, errors.Join(errFile, errEvent, errDecision)
+	file, err := container.NewReader(in)
+	if err != nil {
+		return nil, err
+	}
+	e := &entries{file: file}
+	if schema, err := avro.Parse(file.Schema); err == nil {
+		e.event, e.decision = embeddedIn(schema, arrivalItem), embeddedIn(schema, decidedItem)
+	}
+	return e, nil
+}
+
+// embeddedIn gives the last field of one kind of entry, or nothing if the schema has another shape.
+func embeddedIn(entry *avro.Type, item int) embedded {
+	if len(entry.Fields) != 2 || len(entry.Fields[1].Type.Branches) <= item {
+		return embedded{}
+	}
+	fields := entry.Fields[1].Type.Branches[item].Fields
+	if len(fields) == 0 {
+		return embedded{}
+	}
+	schema := fields[len(fields)-1].Type
+	return embedded{schema, schema.Header(avro.Canonical)}
 }
 
 // more reports whether another entry follows.
@@ -90,10 +102,15 @@ func (e *entries) fault() error {
 
 // object reads an embedded value, and gives it in single-object encoding.
 func (e *entries) object(of embedded) []byte {
-	_, rest, err := of.codec.NativeFromBinary(e.Buf)
-	if err != nil {
-		e.Fail(err)
+	if of.schema == nil {
+		e.Fail(errors.New("the file's schema is not that of a muster archive"))
 		return nil
 	}
-	return append(of.header, e.Take(len(e.Buf)-len(rest))...)
+	r := avro.NewReader(e.Buf)
+	body := r.Value(of.schema)
+	if r.Err != nil {
+		e.Fail(r.Err)
+		return nil
+	}
+	return append([]byte(of.header), e.Take(len(body))...)
 }

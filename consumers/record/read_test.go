@@ -37,10 +37,12 @@ func readAll(ctx context.Context, archive []byte) (last int64, err error) {
 }
 
 // containerOf gives a file of one block.
-func containerOf(codec string, block []byte) []byte {
+func containerOf(schema, codec string, block []byte) []byte {
 	const sync = "0123456789abcdef"
 	w := wire.Writer{Buf: []byte("Obj\x01")}
-	w.Int(1)
+	w.Int(2)
+	w.String("avro.schema")
+	w.String(schema)
 	w.String("avro.codec")
 	w.String(codec)
 	w.Int(0)
@@ -63,7 +65,7 @@ func samples(t testing.TB) (archives [][]byte) {
 		for block, err := file.Next(); err != io.EOF; block, err = file.Next() { //nolint:errorlint // it is not wrapped
 			plain = append(plain, testrecord.Must(block, err)(t)...)
 		}
-		archives = append(archives, archive, containerOf("null", plain))
+		archives = append(archives, archive, containerOf(file.Schema, "null", plain))
 	}
 	return archives
 }
@@ -83,7 +85,7 @@ func FuzzArchive(f *testing.F) {
 		}
 	}
 	f.Add([]byte("Obj\x01\xff\xff\xff\xff\xff\xff\xff\xff\xff\x01"))
-	f.Add(containerOf("snappy", nil))
+	f.Add(containerOf("", "snappy", nil))
 	f.Fuzz(func(t *testing.T, archive []byte) {
 		if last, err := readAll(t.Context(), archive); err == nil && !ends[last] {
 			t.Errorf("it accepts an archive that ends at round %d", last)
@@ -97,7 +99,7 @@ func TestABombIsRefusedInBoundedMemory(t *testing.T) {
 	w := testrecord.Must(flate.NewWriter(&piece, flate.BestCompression))(t)
 	testrecord.Must(w.Write(make([]byte, 1<<20)))(t)
 	testrecord.Must(0, w.Flush())(t)
-	bomb := containerOf("deflate", bytes.Repeat(piece.Bytes(), 16<<10))
+	bomb := containerOf("", "deflate", bytes.Repeat(piece.Bytes(), 16<<10))
 
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
@@ -112,7 +114,7 @@ func TestABombIsRefusedInBoundedMemory(t *testing.T) {
 }
 
 func TestALaterFormatAsksForAnUpgrade(t *testing.T) {
-	_, err := readAll(t.Context(), containerOf("null", []byte{0, 0, 2 * 60})) // round 0, a header, version 60
+	_, err := readAll(t.Context(), containerOf("", "null", []byte{0, 0, 2 * 60})) // round 0, a header, version 60
 	if err == nil || !strings.Contains(err.Error(), "format version 60") {
 		t.Errorf("it gave %v", err)
 	}

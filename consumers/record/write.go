@@ -5,8 +5,10 @@ import (
 	_ "embed" // for the schema
 	"io"
 	"strings"
+	"sync"
 
 	"github.com/muster-dispatch/muster/consumers/record/internal/container"
+	"github.com/muster-dispatch/muster/internal/avro"
 	"github.com/muster-dispatch/muster/internal/wire"
 	"github.com/muster-dispatch/muster/pipeline/history"
 	"github.com/muster-dispatch/muster/pipeline/ledger"
@@ -32,8 +34,14 @@ const (
 //go:embed archive.avsc
 var schemaOutline string
 
+// An archive has one schema, so it holds every event and decision in the newest version of theirs.
+var (
+	eventVersions    = sync.OnceValue(func() avro.Versions { return avro.MustParseVersions(schemas.EventSchemas()) })
+	decisionVersions = sync.OnceValue(func() avro.Versions { return avro.MustParseVersions(schemas.DecisionSchemas()) })
+)
+
 func schema() string {
-	return strings.NewReplacer(`"EVENT"`, schemas.EventSchema(), `"DECISION"`, schemas.DecisionSchema()).Replace(schemaOutline)
+	return strings.NewReplacer(`"EVENT"`, eventVersions().Newest().Source, `"DECISION"`, decisionVersions().Newest().Source).Replace(schemaOutline)
 }
 
 // Saved is what an archive holds.
@@ -112,15 +120,22 @@ func (w *archiveWriter) putRound(r *history.Round) {
 		w.put(arrivalItem, func(e *wire.Writer) {
 			e.Int(a.Source.Partition())
 			e.Long(a.Source.Offset())
-			e.Buf = append(e.Buf, w.avro[schemas.AvroHeaderBytes:]...)
+			w.embed(e, eventVersions())
 		})
 	}
 	w.Head = w.putLogged(closeItem, r.EncodedClose)
 	for i := range r.Close.Decisions {
 		w.avro = r.Close.Decisions[i].AppendAvro(w.avro[:0])
-		w.put(decidedItem, func(e *wire.Writer) { e.Buf = append(e.Buf, w.avro[schemas.AvroHeaderBytes:]...) })
+		w.put(decidedItem, func(e *wire.Writer) { w.embed(e, decisionVersions()) })
 	}
 	w.Rounds, w.Events, w.Decisions = w.Rounds+1, w.Events+int64(len(r.Arrivals)), w.Decisions+int64(len(r.Close.Decisions))
+}
+
+// embed adds the value in w.avro to an entry.
+func (w *archiveWriter) embed(e *wire.Writer, versions avro.Versions) {
+	if w.err == nil {
+		e.Buf, w.err = versions.AppendAsNewest(e.Buf, w.avro)
+	}
 }
 
 func (w *archiveWriter) putLogged(item int, data []byte) ledger.Hash {

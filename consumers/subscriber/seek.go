@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/muster-dispatch/muster/pipeline/stream"
-	"github.com/muster-dispatch/muster/schemas"
 )
 
 // End gives the cursor after the last decision published so far.
@@ -59,7 +58,7 @@ func (s *Subscriber) cursorAt(ctx context.Context, start, offset int64) (Cursor,
 		return Cursor{}, s.explain(err)
 	}
 	if len(records) > 0 && records[0].Offset < offset {
-		if d, err := schemas.DecodeDecision(records[0].Value); err == nil {
+		if d, _, err := decode(&records[0]); err == nil {
 			c.pass(&d)
 		}
 	}

@@ -1,5 +1,5 @@
 // Package subscriber reads a market's decisions from Kafka, in order and each
-// once.
+// once, whatever the market's decision format.
 //
 // Kafka may hold a decision twice; a Cursor drops the repeats. The subscriber
 // joins no consumer group and stores nothing: keep the Cursor with whatever you
@@ -15,6 +15,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/muster-dispatch/muster/internal/codec/outbound"
 	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/schemas"
 )
@@ -32,10 +33,13 @@ type Message struct {
 	Decision    schemas.Decision
 	Cursor      Cursor // just after this decision
 	Traceparent string // the W3C context of the task's trace, if it was sampled
+
+	// Partial means that the decision comes from a later muster, and has more fields than this version knows.
+	Partial bool
 }
 
-// UnreadableError tells of a record that is not a decision in any schema known
-// to this version. Reading can go on past it.
+// UnreadableError tells of a record that is not a decision, or is of a type that
+// this version does not know. Reading can go on past it.
 type UnreadableError struct {
 	Offset int64
 	Value  []byte
@@ -110,16 +114,20 @@ func (s *Subscriber) fetch(ctx context.Context, at *Cursor, limit int, wait time
 		}
 		r := &records[i]
 		at.offset = r.Offset + 1
-		d, err := schemas.DecodeDecision(r.Value)
+		d, partial, err := decode(r)
 		if err != nil {
 			return messages, &UnreadableError{Offset: r.Offset, Value: r.Value, Cause: err}
 		}
 		if at.pass(&d) {
-			messages = append(messages, Message{Decision: d, Cursor: *at, Traceparent: string(r.Header("traceparent"))})
+			messages = append(messages, Message{Decision: d, Cursor: *at, Partial: partial, Traceparent: string(r.Header("traceparent"))})
 		}
 	}
 	at.offset = next
 	return messages, nil
+}
+
+func decode(r *stream.Record) (d schemas.Decision, partial bool, err error) {
+	return outbound.Decode(r.Value, r.Header(outbound.SchemaHeader))
 }
 
 func (s *Subscriber) explain(err error) error {

@@ -97,11 +97,6 @@ func (r *Reader) eachItem(t *Type, read func(key []byte)) {
 	}
 }
 
-// UnknownSymbolError means that a value has a symbol which the reader's enum lacks.
-type UnknownSymbolError struct{ Symbol string }
-
-func (e *UnknownSymbolError) Error() string { return "unknown symbol " + words.Quote(e.Symbol) }
-
 // Convert appends a record that was written with one schema as another schema has it. It matches
 // fields and symbols by name, drops the fields that only the first has, and leaves null or empty those
 // that only the second has. That is as much of the specification's schema resolution as muster's own
@@ -137,7 +132,7 @@ func (r *Reader) convert(w *wire.Writer, from, to *Type) {
 		if i, ok := r.choice(len(from.Symbols)); ok && slices.Contains(to.Symbols, from.Symbols[i]) {
 			w.Int(slices.Index(to.Symbols, from.Symbols[i]))
 		} else if ok {
-			r.Fail(&UnknownSymbolError{from.Symbols[i]})
+			r.Fail(fmt.Errorf("unknown symbol %s", words.Quote(from.Symbols[i])))
 		}
 	default:
 		w.Buf = append(w.Buf, r.Value(from)...)

@@ -1,7 +1,6 @@
 package reconciler
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/base64"
@@ -9,6 +8,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/muster-dispatch/muster/internal/codec/outbound"
 	"github.com/muster-dispatch/muster/internal/wire"
 	"github.com/muster-dispatch/muster/pipeline"
 	"github.com/muster-dispatch/muster/pipeline/ledger"
@@ -24,9 +24,10 @@ const (
 // outbox copies the ledger's decisions to assignments, and its refusals to rejected, at least once.
 // Each copier writes in order from a point already reached, so first copies are always in order.
 type outbox struct {
-	market *pipeline.Market
-	claim  stream.Claim
-	book   *ledger.Book
+	market  *pipeline.Market
+	claim   stream.Claim
+	book    *ledger.Book
+	encoder outbound.Encoder
 
 	sent                 schemas.Decision // the last on assignments at the start; it and those before need no repeating
 	published, committed ledger.Position
@@ -39,6 +40,7 @@ func publish(ctx context.Context, m *pipeline.Market, group string, claim stream
 		return err
 	}
 	x := outbox{market: m, claim: claim, book: ledger.NewBook(m.Log, m.Topics.Rounds, from), published: from, committed: from}
+	x.encoder.Format = m.Layout.DecisionFormat
 	if x.sent, err = lastPublished(ctx, m); err != nil {
 		return err
 	}
@@ -86,7 +88,7 @@ func lastPublished(ctx context.Context, m *pipeline.Market) (schemas.Decision, e
 	if len(records) == 0 {
 		return schemas.Decision{}, err
 	}
-	last, _ := schemas.DecodeDecision(records[0].Value) // if it is no decision, everything is repeated
+	last, _, _ := outbound.Decode(records[0].Value, records[0].Header(outbound.SchemaHeader)) // if it is no decision, everything is repeated
 	return last, nil
 }
 
@@ -109,17 +111,13 @@ func (x *outbox) copyRound(ctx context.Context) error {
 		}
 	}
 	records := make([]stream.Record, 0, len(c.Decisions))
-	var avro []byte
-	encode := func(d *schemas.Decision) []byte {
-		avro = d.AppendAvro(avro[:0])
-		return bytes.Clone(avro)
-	}
 	for i := range c.Decisions {
 		if d := &c.Decisions[i]; cmp.Or(cmp.Compare(d.Round, x.sent.Round), cmp.Compare(d.Seq, x.sent.Seq)) > 0 {
-			value := encode(d)
-			records = append(records, stream.Record{
-				Key: []byte(cmp.Or(d.Task, d.Worker)), Value: value, Abridged: abridge(d, value, encode), Headers: m.Telemetry.DecisionHeaders(d),
-			})
+			record, err := x.record(ctx, d)
+			if err != nil {
+				return err
+			}
+			records = append(records, record)
 		}
 	}
 	if len(records) > 0 {
@@ -129,6 +127,25 @@ func (x *outbox) copyRound(ctx context.Context) error {
 	}
 	x.published = x.book.Position()
 	return nil
+}
+
+// record puts a decision in the market's format.
+func (x *outbox) record(ctx context.Context, d *schemas.Decision) (stream.Record, error) {
+	m, e := x.market, &x.encoder
+	version := e.Version(d)
+	for e.Format == outbound.Confluent && len(e.SchemaIDs) <= version {
+		id, err := m.DecisionSchemaID(ctx, len(e.SchemaIDs))
+		if err != nil {
+			return stream.Record{}, err
+		}
+		e.SchemaIDs = append(e.SchemaIDs, id)
+	}
+	r := stream.Record{Key: []byte(cmp.Or(d.Task, d.Worker)), Value: e.Encode(d), Headers: m.Telemetry.DecisionHeaders(d)}
+	if schema := outbound.SchemaOf(version); schema != nil {
+		r.Headers = append(r.Headers, stream.Header{Key: outbound.SchemaHeader, Value: schema})
+	}
+	r.Abridged = abridge(d, r.Value, e.Encode)
+	return r, nil
 }
 
 func rejections(o *ledger.Open) []stream.Record {

@@ -15,6 +15,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/muster-dispatch/muster/internal/codec/outbound"
 	"github.com/muster-dispatch/muster/pipeline"
 	"github.com/muster-dispatch/muster/pipeline/ledger"
 	"github.com/muster-dispatch/muster/pipeline/matcher"
@@ -164,5 +165,6 @@ func (c *collector) nextDecision(ctx context.Context) (d schemas.Decision, err e
 	}
 	record := c.fetched[0]
 	c.fetched = c.fetched[1:]
-	return schemas.DecodeDecision(record.Value)
+	d, _, err = outbound.Decode(record.Value, record.Header(outbound.SchemaHeader))
+	return d, err
 }

@@ -5,10 +5,12 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"time"
 
 	"github.com/muster-dispatch/muster/consumers/subscriber"
+	"github.com/muster-dispatch/muster/internal/codec/outbound"
 	"github.com/muster-dispatch/muster/pipeline/stream"
 )
 
@@ -78,16 +80,24 @@ func (h *handler) getDecisions(w http.ResponseWriter, r *http.Request) *problem 
 		return problemf(http.StatusGone, "retention has removed decisions that follow this cursor; ask without one for those that are left")
 	case errors.Is(err, subscriber.ErrBadCursor):
 		return problemf(http.StatusBadRequest, "after: %v", err)
+	case errors.Is(err, outbound.ErrLater):
+		return unavailable("the next decision needs a later muster than this gateway's", err)
 	default:
 		return unavailable("Kafka did not answer", err)
 	}
 }
 
-// readPage steps over records that are not decisions, which a client could do nothing about.
+// readPage steps over records that are not decisions, which a client could do nothing about. It
+// stops before a decision from a later muster, so that the client's cursor never passes what it has not seen whole.
 func (h *handler) readPage(ctx context.Context, q pageQuery) ([]subscriber.Message, subscriber.Cursor, error) {
 	for {
 		messages, next, err := h.subscriber.Read(ctx, q.after, q.limit, q.wait)
-		if !errors.As(err, new(*subscriber.UnreadableError)) {
+		switch partial := slices.IndexFunc(messages, func(m subscriber.Message) bool { return m.Partial }); {
+		case partial > 0:
+			return messages[:partial], messages[partial-1].Cursor, nil
+		case partial == 0 || errors.Is(err, outbound.ErrLater):
+			return nil, q.after, outbound.ErrLater
+		case !errors.As(err, new(*subscriber.UnreadableError)):
 			return messages, next, err
 		}
 		h.Telemetry.Logger().WarnContext(ctx, "left a record out of a page of decisions", "error", err)

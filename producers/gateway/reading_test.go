@@ -46,6 +46,19 @@ func TestPagesGiveEachDecisionOnce(t *testing.T) {
 	}
 }
 
+func TestAPageStopsBeforeALaterMustersDecision(t *testing.T) {
+	for _, retyped := range []bool{false, true} {
+		r := start(t, nil)
+		r.Decide(testmarket.Assigned(0, "t", "w"))
+		r.Append(r.Topics.Assignments, testmarket.LaterDecision(testmarket.Assigned(1, "u", "w"), "avro", retyped))
+		var p page
+		if r.get("/v1/decisions").want(http.StatusOK).into(&p); len(p.Decisions) != 1 {
+			t.Errorf("got %v", p.Decisions)
+		}
+		r.get("/v1/decisions?after="+p.Next).want(http.StatusServiceUnavailable, "needs a later muster")
+	}
+}
+
 // watchedLog tells when a Fetch begins.
 type watchedLog struct {
 	stream.Log

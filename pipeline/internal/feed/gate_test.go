@@ -2,8 +2,10 @@ package feed
 
 import (
 	"bytes"
+	"context"
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"github.com/muster-dispatch/muster/internal/testkit"
 	"github.com/muster-dispatch/muster/pipeline"
@@ -11,9 +13,18 @@ import (
 	"github.com/muster-dispatch/muster/schemas/arrival"
 )
 
+// emptyLog has no notice from a later muster.
+type emptyLog struct{ stream.Log }
+
+func (emptyLog) Bounds(context.Context, string, int) (start, end int64, err error) { return 0, 0, nil }
+
+func (emptyLog) Fetch(context.Context, string, int, int64, time.Duration) ([]stream.Record, int64, error) {
+	return nil, 0, nil
+}
+
 // Once a gate knows a worker's terms it skips most of the checks, so it is held against one that knows none.
 func TestKnownTermsChangeNoVerdict(t *testing.T) {
-	m := &pipeline.Market{Env: pipeline.Env{Decoder: new(arrival.Decoder)}}
+	m := &pipeline.Market{Env: pipeline.Env{Log: emptyLog{}, Decoder: new(arrival.Decoder)}}
 	rng := rand.New(rand.NewPCG(1, 1))
 	var seasoned Gate
 	refused := 0

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"github.com/muster-dispatch/muster/consumers/explain"
 	"github.com/muster-dispatch/muster/consumers/notifier"
 	"github.com/muster-dispatch/muster/consumers/view"
+	"github.com/muster-dispatch/muster/internal/codec/outbound"
 	"github.com/muster-dispatch/muster/pipeline"
 	"github.com/muster-dispatch/muster/pipeline/embedded"
 	"github.com/muster-dispatch/muster/pipeline/matcher"
@@ -29,16 +31,17 @@ import (
 
 // service wires the roles of one process, for up and demo.
 type service struct {
-	listen, token string
-	roles         []telemetry.Role
-	endpoints     []notifier.Endpoint
-	servers       *serverFlags
-	embedded      embedded.Options
-	decoder       *arrival.Decoder
-	options       *replay.Options
-	partitions    int
-	retention     time.Duration
-	logs          telemetry.Options
+	listen, token  string
+	roles          []telemetry.Role
+	endpoints      []notifier.Endpoint
+	servers        *serverFlags
+	embedded       embedded.Options
+	decoder        *arrival.Decoder
+	options        *replay.Options
+	partitions     int
+	retention      time.Duration
+	decisionFormat string
+	logs           telemetry.Options
 
 	// Set by start.
 	telemetry *telemetry.Telemetry
@@ -99,7 +102,7 @@ func (s *service) join(ctx context.Context, flags *pflag.FlagSet) (settings mode
 	want := s.options
 	env := pipeline.Env{Log: s.open.log, Decoder: s.decoder, Telemetry: s.telemetry}
 	s.market, err = pipeline.Ensure(ctx, env, s.servers.market, pipeline.Spec{
-		Layout:     pipeline.Layout{Grid: want.Grid(), RadiusKm: want.Settings.Defaults.RadiusKm, Retention: s.retention},
+		Layout:     pipeline.Layout{Grid: want.Grid(), RadiusKm: want.Settings.Defaults.RadiusKm, Retention: s.retention, DecisionFormat: s.decisionFormat},
 		Partitions: s.partitions, Settings: want.Settings,
 	})
 	if err != nil {
@@ -109,6 +112,10 @@ func (s *service) join(ctx context.Context, flags *pflag.FlagSet) (settings mode
 	if flags.Changed("shards") && want.Shards != has.Shards || flags.Changed("cell-km") && want.CellKm != has.CellKm {
 		return settings, fmt.Errorf("market %q was made with --shards %d --cell-km %v, and cannot run with --shards %d --cell-km %v: leave the flags out, or make another --market (see docs/operations.md)",
 			m.Name, has.Shards, has.CellKm, want.Shards, want.CellKm)
+	}
+	if format := cmp.Or(has.DecisionFormat, outbound.Avro); flags.Changed("decision-format") && s.decisionFormat != format {
+		return settings, fmt.Errorf("market %q was made with --decision-format %s, and cannot change to %s: leave the flag out, or make another --market",
+			m.Name, format, s.decisionFormat)
 	}
 	if has.Replay && s.has(telemetry.Reconciler) {
 		return settings, fmt.Errorf("market %q is the record of a replay, and cannot go live: add --roles gateway to look at it", m.Name)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -51,7 +52,7 @@ and each once. It goes on until Ctrl-C, waiting for Kafka if that is away.`,
 }
 
 func tail(cmd *cobra.Command, decisions *subscriber.Subscriber, at subscriber.Cursor, idle time.Duration) error {
-	ctx, heard, away := cmd.Context(), time.Now(), false
+	ctx, heard, away, partial := cmd.Context(), time.Now(), false, false
 	for {
 		wait := 5 * time.Second
 		if idle > 0 {
@@ -63,6 +64,10 @@ func tail(cmd *cobra.Command, decisions *subscriber.Subscriber, at subscriber.Cu
 				return err
 			}
 			heard = time.Now()
+		}
+		if !partial && slices.ContainsFunc(messages, func(m subscriber.Message) bool { return m.Partial }) {
+			partial = true
+			warnf(cmd, "some decisions come from a later muster, and are shown without the fields that this one does not know")
 		}
 		timeUp := idle > 0 && len(messages) == 0 && time.Since(heard) >= idle
 		switch {

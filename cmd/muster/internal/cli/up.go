@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/muster-dispatch/muster/consumers/notifier"
+	"github.com/muster-dispatch/muster/internal/codec/outbound"
 	"github.com/muster-dispatch/muster/pipeline"
 	"github.com/muster-dispatch/muster/pipeline/telemetry"
 	"github.com/muster-dispatch/muster/producers/gateway"
@@ -40,7 +41,8 @@ their records in --data-dir. They suit a laptop or a trial, not production.
 
 The first process to start makes the market and records its settings. Later ones
 follow the record, except that a reconciler changes the settings that it is given
-explicitly, as "muster set" does. --shards and --cell-km cannot change.` + algorithmHelp(),
+explicitly, as "muster set" does. --shards, --cell-km and --decision-format cannot
+change.` + algorithmHelp(),
 		Example: `  muster up --data-dir ./muster-data
   muster up --kafka kafka:9092 --redis redis://redis:6379 --market berlin --shards 16
   muster up --kafka kafka:9092 --redis redis://redis:6379 --market berlin --roles matcher --listen 127.0.0.1:8081`,
@@ -59,6 +61,7 @@ explicitly, as "muster set" does. --shards and --cell-km cannot change.` + algor
 	u.servers = addServerFlags(cmd)
 	u.servers.bindMarket(cmd)
 	addRegistryFlag(f, &u.registry)
+	f.StringVar(&u.decisionFormat, "decision-format", outbound.Avro, "how a new market writes decisions to Kafka: `avro`, json, or confluent with --schema-registry")
 	u.options = addReplayFlags(f, addSettingsFlags)
 	addTopicFlags(f, &u.partitions, &u.retention)
 	f.StringVar(&u.logs.LogFormat, "log-format", "text", "`text` or json")
@@ -92,12 +95,17 @@ func (u *upFlags) check(cmd *cobra.Command) (err error) {
 	if u.endpoints, err = notifier.ParseEndpoints(u.webhooks, u.secrets); err != nil {
 		return usageError{err}
 	}
+	if err := outbound.CheckFormat(u.decisionFormat); err != nil {
+		return usagef("--decision-format: %v", err)
+	}
 	if u.decoder, err = newDecoder(u.registry); err != nil {
 		return err
 	}
 	switch {
 	case u.servers.brokers != "" && cmd.Flags().Changed("kafka-listen"):
 		return usagef("--kafka-listen is for the embedded broker, and --kafka names another")
+	case u.decisionFormat == outbound.Confluent && u.registry == "":
+		return usagef("--decision-format confluent needs --schema-registry")
 	case len(u.roles) == 1 && u.has(telemetry.Notifier) && len(u.endpoints) == 0:
 		return usagef("a notifier alone needs --webhook")
 	}

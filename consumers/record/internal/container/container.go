@@ -76,6 +76,8 @@ func (w *Writer) Flush() error {
 
 // Reader reads a container that is deflated or not compressed.
 type Reader struct {
+	Schema string
+
 	in       *bufio.Reader
 	sync     []byte
 	deflated bool
@@ -100,8 +102,11 @@ func NewReader(in io.Reader) (*Reader, error) {
 			n, _ = -n, r.long()
 		}
 		for ; n > 0 && r.err == nil; n-- {
-			if key, value := r.take(r.long()), r.take(r.long()); string(key) == "avro.codec" {
+			switch key, value := r.take(r.long()), r.take(r.long()); string(key) {
+			case "avro.codec":
 				codec = string(value)
+			case "avro.schema":
+				r.Schema = string(value)
 			}
 		}
 	}
