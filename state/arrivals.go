@@ -54,7 +54,7 @@ func (m *Market) take(arrivals []Arrival, reports []Report) {
 		return a.Time <= m.now
 	})
 	for _, a := range in.sortOut(m.now) {
-		if m.judging && m.judgeAhead(&a) || !m.judging && !m.wasIgnored(a.Source) {
+		if m.counts(a.Source, func() bool { return m.judgeAhead(&a) }) {
 			m.ahead = append(m.ahead, a)
 			m.journal.ahead(a.Source, &a)
 		}

@@ -26,8 +26,17 @@ type Refusal struct {
 	Code, Detail string
 }
 
+// counts is for both kinds of market: the whole judges an event, and a shard looks up what the whole made of it.
+func (m *Market) counts(s Source, judge func() bool) bool {
+	if m.judging {
+		return judge()
+	}
+	_, ignored := slices.BinarySearch(m.opening.Ignored, s)
+	return !ignored
+}
+
 // Only the whole market remembers enough to judge whether an event counts. The functions
-// of this file report whether it does, and note in the round's opening those that do not.
+// below report whether it does, and note in the round's opening those that do not.
 
 // ignore passes over an event that is a repeat, or is superseded by a newer one.
 func (o *Opening) ignore(s Source) bool {
@@ -43,12 +52,6 @@ func (o *Opening) refuse(a *Arrival, code, detail string) bool {
 
 func (o *Opening) refuseRival(a *Arrival) bool {
 	return o.refuse(a, CodeConflict, fmt.Sprintf("a different %s event has the same id and time, and stands", a.Type))
-}
-
-// wasIgnored is how a shard learns that an event does not count.
-func (m *Market) wasIgnored(s Source) bool {
-	_, found := slices.BinarySearch(m.opening.Ignored, s)
-	return found
 }
 
 var spaceNames = [...]string{schemas.Earth: "lat and lon", schemas.Plane: "x and y"}

@@ -213,10 +213,9 @@ func (m *Market) takeTaskEvent(a *Arrival) {
 		return
 	}
 	e := m.taskEventOf(a)
-	if m.judging && !m.judgeTaskEvent(&e) || !m.judging && m.wasIgnored(a.Source) {
-		return
+	if m.counts(a.Source, func() bool { return m.judgeTaskEvent(&e) }) {
+		m.move(e)
 	}
-	m.move(e)
 }
 
 // fire gives a held task a trigger that follows from an event about something else.

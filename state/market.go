@@ -86,7 +86,7 @@ func New(g grid.Grid, shard int) *Market {
 		dependents: map[string]map[*task]struct{}{}, memory: map[int][]byte{},
 		lastStops: map[string][]*worker{}, revocations: map[*task]*revocation{}, life: &life,
 	}
-	m.workerIndex.all, m.workerIndex.open.Scout = m.whole(), prefetchCandidates
+	m.workerIndex.all = m.whole()
 	m.stopEnds.slot = func(w *worker) *int32 { return &w.stopTimer }
 	m.departures.slot = func(w *worker) *int32 { return &w.leaveTimer }
 	m.expiries.slot = func(t *task) *int32 { return &t.timer }

@@ -46,9 +46,6 @@ func (m *Market) Assign(o *Outcome) error {
 	var booked []*task
 	for i := range o.Decisions {
 		if d := &o.Decisions[i]; d.Type == schemas.Assigned {
-			if len(booked)%prefetchBatch == 0 {
-				m.prefetchDecisions(o.Decisions[i:min(i+prefetchBatch, len(o.Decisions))])
-			}
 			if len(booked) == len(o.Terms) {
 				return fmt.Errorf("task %q is assigned without its terms", d.Task)
 			}

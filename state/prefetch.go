@@ -1,16 +1,17 @@
 package state
 
-import (
-	"runtime"
+import "runtime"
 
-	"github.com/muster-dispatch/muster/schemas"
-)
-
-// prefetchBatch is how many events or workers are read ahead together.
+// prefetchBatch is how many events, tasks or workers are prefetched together.
 const prefetchBatch = 256
 
-// scout reads what the market is about to need. Applying an event is mostly a wait for memory: the directory,
-// then the task, then its crew. A scout reads each such level for many events at a time, so that the waits overlap. It changes no result.
+// prefetcher brings into the processor's cache the records that the market is about to use. It changes no result.
+//
+// Applying an event is mostly a wait for memory: for the directory, then the task, then its crew. Reading
+// each of those levels for many events at a time lets the waits overlap. Go has no instruction for
+// this, so the code adds up a field from each cache line, and throws the sum away.
+//
+// Each use is here because BenchmarkCity is slower without it: see docs/performance.md.
 type prefetcher struct {
 	taskHashes, workerHashes []uint64
 	tasks                    []*task
@@ -18,108 +19,98 @@ type prefetcher struct {
 	sum                      int64 // keeps the compiler from dropping the reads
 }
 
+// prefetchTurns reads what applying some events will.
 func (m *Market) prefetchTurns(turns []turn) {
-	s := &m.prefetcher
+	p := &m.prefetcher
 	for _, t := range turns {
 		switch r, a := m.intake.event(t); {
 		case r != nil:
-			s.workerHashes = append(s.workerHashes, r.hash)
-			s.sum += int64(r.id()[0]) + int64(r.source)
+			p.workerHashes = append(p.workerHashes, r.hash)
+			p.sum += int64(r.id()[0]) + int64(r.source)
 		case isAboutWorker(a):
-			s.workerHashes = append(s.workerHashes, hashID(a.ID))
+			p.workerHashes = append(p.workerHashes, hashID(a.ID))
 		default:
-			s.taskHashes = append(s.taskHashes, hashID(a.ID))
+			p.taskHashes = append(p.taskHashes, hashID(a.ID))
 		}
 	}
-	s.run(m)
-}
-
-func (m *Market) prefetchDecisions(decisions []schemas.Decision) {
-	s := &m.prefetcher
-	for i := range decisions {
-		s.taskHashes = append(s.taskHashes, hashID(decisions[i].Task))
-		for k := range decisions[i].Crew {
-			s.workerHashes = append(s.workerHashes, hashID(decisions[i].Crew[k].Worker))
-		}
-	}
-	s.run(m)
+	p.run(m)
 }
 
 // prefetchIDs reads what checking a proposal will: the records and their skills.
 func (m *Market) prefetchIDs(tasks, workers []string) {
-	s := &m.prefetcher
+	p := &m.prefetcher
 	for _, id := range tasks {
-		s.taskHashes = append(s.taskHashes, hashID(id))
+		p.taskHashes = append(p.taskHashes, hashID(id))
 	}
 	for _, id := range workers {
-		s.workerHashes = append(s.workerHashes, hashID(id))
+		p.workerHashes = append(p.workerHashes, hashID(id))
 	}
-	s.run(m)
-	s.readSkills()
+	p.run(m)
+	p.readSkills()
 }
 
-func (s *prefetcher) readSkills() {
+func (p *prefetcher) readSkills() {
 	var sum int64
-	for _, t := range s.tasks {
+	for _, t := range p.tasks {
 		if len(t.Needs) > 0 {
 			sum += int64(len(t.Needs[0].Label))
 		}
 	}
-	for _, w := range s.workers {
+	for _, w := range p.workers {
 		if len(w.Skills) > 0 {
 			sum += int64(w.Skills[0].Fee)
 		}
 	}
-	s.sum += sum
+	p.sum += sum
 }
 
-func (s *prefetcher) run(m *Market) {
-	s.tasks = m.tasks.gather(s.taskHashes, reuse(s.tasks))
-	s.readTasks()
-	s.workers = m.workers.gather(s.workerHashes, reuse(s.workers))
-	s.readWorkers()
-	s.taskHashes, s.workerHashes = s.taskHashes[:0], s.workerHashes[:0]
+func (p *prefetcher) run(m *Market) {
+	p.tasks = m.tasks.gather(p.taskHashes, reuse(p.tasks))
+	p.readTasks()
+	p.workers = m.workers.gather(p.workerHashes, reuse(p.workers))
+	p.readWorkers()
+	p.taskHashes, p.workerHashes = p.taskHashes[:0], p.workerHashes[:0]
 }
 
-func (s *prefetcher) readTasks() {
+func (p *prefetcher) readTasks() {
 	var sum int64
-	for _, t := range s.tasks { // a field from each cache line
+	for _, t := range p.tasks { // a field from each cache line
 		sum += int64(t.Arrived+t.ExpiresAt+t.End+t.rules1.newest) + int64(t.At.X) + int64(len(t.DependsOn)+len(t.Declined)) + int64(t.timer)
 	}
-	for _, t := range s.tasks {
+	for _, t := range p.tasks {
 		if sum += int64(t.ID[0]); len(t.Crew) > 0 {
 			sum += int64(len(t.Crew[0]))
 		}
 	}
-	for _, t := range s.tasks {
+	for _, t := range p.tasks {
 		for _, id := range t.Crew {
 			sum += int64(id[0])
 		}
 	}
-	for _, t := range s.tasks {
+	for _, t := range p.tasks {
 		for _, id := range t.Crew {
-			s.workerHashes = append(s.workerHashes, hashID(id))
+			p.workerHashes = append(p.workerHashes, hashID(id))
 		}
 	}
-	s.sum += sum
+	p.sum += sum
 }
 
-func (s *prefetcher) readWorkers() {
+func (p *prefetcher) readWorkers() {
 	var sum int64
-	for _, w := range s.workers { // a field from each cache line
+	for _, w := range p.workers { // a field from each cache line
 		sum += int64(w.Reported+w.LeavesAt+w.Since+w.Joined+w.newest) + int64(w.CostPerKm) + int64(w.stopTimer)
 	}
-	for _, w := range s.workers {
+	for _, w := range p.workers {
 		if sum += int64(w.ID[0]); len(w.Stops) > 0 && w.Stops[0] != nil {
 			sum++
 		}
 	}
-	for _, w := range s.workers {
+	for _, w := range p.workers {
 		if len(w.Stops) > 0 {
 			sum += int64(w.Stops[0].End)
 		}
 	}
-	s.sum += sum
+	p.sum += sum
 }
 
 // gather appends the value that each hash most likely stands for.
@@ -141,23 +132,7 @@ func (d *directory[T]) gather(hashes []uint64, values []T) []T {
 	return values
 }
 
-// The board's readers run side by side, so these two have no scout's storage.
-
-// prefetchCandidates reads what an algorithm will want of the workers that it is about to be given.
-func prefetchCandidates(workers []*worker) {
-	sum := 0
-	for _, w := range workers {
-		sum += int(w.Reported+w.LeavesAt+w.Since) + int(w.CostPerKm) + len(w.Skills) + len(w.Preferences) + len(w.Stops)
-	}
-	for _, w := range workers {
-		if len(w.Skills) > 0 {
-			sum += int(w.Skills[0].Fee)
-		}
-	}
-	runtime.KeepAlive(sum)
-}
-
-// prefetchEntries reads what moving workers in the index will.
+// prefetchEntries reads what moving workers in the index will. The board's readers run side by side, so it cannot use the market's prefetcher.
 func prefetchEntries(workers []*worker) {
 	sum := 0
 	for _, w := range workers {

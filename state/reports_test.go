@@ -39,8 +39,7 @@ func chatter(rng *rand.Rand, now model.Time, first state.Source) (arrivals []sta
 }
 
 // undecoded gives the worker events as a feed would give them to a shard, or to the whole market.
-func undecoded(t *testing.T, all []state.Arrival, g grid.Grid, shard int) (arrivals []state.Arrival, reports []state.Report) {
-	t.Helper()
+func undecoded(t testing.TB, all []state.Arrival, g grid.Grid, shard int) (arrivals []state.Arrival, reports []state.Report) {
 	for _, a := range all {
 		switch {
 		case a.Worker == nil:

@@ -20,7 +20,7 @@ type rules1Task struct {
 
 func (m *Market) takeTaskEventUnderRules1(a *Arrival) {
 	e := m.taskEventOf(a)
-	if m.judging && !m.judgeUnderRules1(&e) || !m.judging && m.wasIgnored(a.Source) {
+	if !m.counts(a.Source, func() bool { return m.judgeUnderRules1(&e) }) {
 		return
 	}
 	t := e.task

@@ -87,7 +87,7 @@ func (e *workerEvent) decoded() *Arrival {
 // takeWorkerEvent is the path of every event about a worker, position reports included.
 func (m *Market) takeWorkerEvent(e workerEvent) {
 	switch {
-	case m.judging && !m.judgeWorkerEvent(&e), !m.judging && m.wasIgnored(e.source):
+	case !m.counts(e.source, func() bool { return m.judgeWorkerEvent(&e) }):
 	case e.left:
 		m.workerLeft(e.worker, e.at)
 	default:
