@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/muster-dispatch/muster/algorithms"
 	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/algorithms/rules"
 	"github.com/muster-dispatch/muster/internal/testkit"
@@ -124,4 +125,26 @@ func TestSummaryAgreesWithTheDecisions(t *testing.T) {
 			t.Errorf("summary %+v, want %d assigned for %v", run.Summary, len(standing), utility.Float())
 		}
 	})
+}
+
+func TestNoDecisionIsDatedAfter9999(t *testing.T) {
+	events := testkit.Parse(t, `
+		{"type":"worker","id":"snail","time":"9000-01-01T00:00:00Z","x":0,"y":0,"speed_kmh":0.001,"radius_km":1e6,"cost_per_km":0}
+		{"type":"task","id":"far","time":"9000-01-01T00:00:00Z","x":1e5,"y":0}
+		{"type":"worker","id":"w","time":"9999-12-31T23:40:00Z","x":0,"y":0}
+		{"type":"task","id":"short","time":"9999-12-31T23:45:00Z","x":0,"y":0,"duration_s":60}
+		{"type":"task","id":"long","time":"9999-12-31T23:50:00Z","x":0,"y":0}
+		{"type":"task","id":"last","time":"9999-12-31T23:59:59.999Z","x":0,"y":0}`)
+	for _, algorithm := range algorithms.All() {
+		o := testkit.Options(algorithm.Name)
+		run := testkit.Replay(t, events, o)
+		if len(run.Decisions) != 4 || algorithm.Name == "best" && run.Crews()["short"] != "w" {
+			t.Errorf("%s:\n%s", algorithm.Name, testkit.JSON(run.Decisions))
+		}
+		for _, d := range run.Decisions {
+			if max(d.Time, d.Start, d.End) > model.LastTime {
+				t.Errorf("%s: %s", algorithm.Name, d.AppendJSON(nil))
+			}
+		}
+	}
 }
