@@ -38,6 +38,7 @@ type Field struct {
 	Required    bool
 	Least, Most float64  // bound a number. Of a list or a map, Most bounds the entries. A zero Most is no bound of its own
 	NotBefore   string   // the time that opens the window which this time closes
+	Deadline    bool     // the time is a last moment, so a date alone means the end of that day
 	Choices     []string // of a Choice
 	Items       []Field  // of Records
 
@@ -154,6 +155,18 @@ func KindOf(name string) Kind { return eventKinds[name] }
 
 // IsList reports whether a value of this kind is a list or a map.
 func (k Kind) IsList() bool { return k == Names || k == Amounts || k == Texts || k == Records }
+
+var deadlines = func() (names []string) {
+	for _, f := range Events.Fields {
+		if f.Deadline {
+			names = append(names, f.Name)
+		}
+	}
+	return names
+}()
+
+// IsDeadline reports whether an event's field is a Deadline.
+func IsDeadline(name string) bool { return slices.Contains(deadlines, name) }
 
 // IsNumeric reports whether a value of this kind is one number.
 func (k Kind) IsNumeric() bool {

@@ -1,6 +1,7 @@
 package files
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -18,16 +19,16 @@ import (
 func eventLayout(required ...string) reading.Layout {
 	return reading.Layout{
 		Rate: rateHeader,
-		Bind: func(header []string, warn func(string)) (reading.Convert, error) {
-			fields, err := fieldsOf(header)
+		Bind: func(t reading.Table) (reading.Convert, error) {
+			fields, err := fieldsOf(t.Header)
 			if err == nil {
 				err = requireColumns(fields, required)
 			}
 			if err != nil {
 				return nil, err
 			}
-			warnOfUnknown(header, fields, warn)
-			return converter(fields, warn), nil
+			warnOfUnknown(t.Header, fields, t.Warn)
+			return converter(fields, t.Warn), nil
 		},
 	}
 }
@@ -97,13 +98,18 @@ func warnOfUnknown(header, fields []string, warn func(string)) {
 func converter(fields []string, warn func(string)) reading.Convert {
 	lists := reading.ListWatch{Warn: warn}
 	return func(p *schemas.Parser, _ int, cells []string) (schemas.Event, error) {
+		var failed error
 		for i, cell := range cells[:min(len(cells), len(fields))] {
 			// Someone may be called Null.
 			if reading.IsNull(cell) && fields[i] != "id" {
 				cells[i] = ""
 			}
 			lists.See(fields[i], cell)
+			if failed == nil {
+				failed = reading.CheckFormula(fields[i], cell)
+			}
 		}
-		return p.Cells(fields, cells)
+		e, err := p.Cells(fields, cells)
+		return e, cmp.Or(failed, err)
 	}
 }

@@ -6,14 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/muster-dispatch/muster/internal/fields"
 	"github.com/muster-dispatch/muster/internal/words"
+	"github.com/muster-dispatch/muster/producers/internal/locale"
 	"github.com/muster-dispatch/muster/producers/internal/reading"
 	"github.com/muster-dispatch/muster/schemas"
 )
@@ -26,21 +27,29 @@ type converter struct {
 	constants map[string]constant
 	fields    []string // the mapping's, sorted
 	places    []fields.Field
+	times     []fields.Field // the event's own first
+	notations map[source]notation
+	date      time.Time      // of Options.Date, or zero
+	locale    *locale.Reader // nil in a survey
 	lists     reading.ListWatch
 
-	values       map[string]string // of the row in hand, by field
+	values       map[string]string     // of the row in hand, by field
+	clocks       map[string]*clockTime // likewise
 	names, cells []string
 }
 
-func newConverter(as schemas.EventType, header []string, m mapping, constants map[string]constant, warn func(string)) *converter {
+func (o *Options) newConverter(t reading.Table, m mapping, constants map[string]constant, notations map[source]notation) *converter {
+	date, _ := time.Parse(time.DateOnly, o.Date) // Validate has seen it
 	return &converter{
-		as: as, header: header, mapping: m, constants: constants, fields: slices.Sorted(maps.Keys(m)),
-		places: fields.Events.Places(string(as)), lists: reading.ListWatch{Warn: warn}, values: map[string]string{},
+		as: o.As, header: t.Header, mapping: m, constants: constants, fields: slices.Sorted(maps.Keys(m)),
+		places: fields.Events.Places(string(o.As)), times: timeFields(o.As), notations: notations, date: date, locale: t.Locale,
+		lists: reading.ListWatch{Warn: t.Warn}, values: map[string]string{}, clocks: map[string]*clockTime{},
 	}
 }
 
 func (c *converter) convert(p *schemas.Parser, n int, row []string) (schemas.Event, error) {
 	clear(c.values)
+	clear(c.clocks)
 	err := c.gather(row)
 	if len(c.mapping["id"]) == 0 && c.values["id"] == "" {
 		c.values["id"] = strconv.Itoa(n)
@@ -48,8 +57,7 @@ func (c *converter) convert(p *schemas.Parser, n int, row []string) (schemas.Eve
 	for i := range c.places {
 		err = cmp.Or(err, c.splitPlace(c.places[i].Name, c.places[i].Prefix()))
 	}
-	err = cmp.Or(err, c.joinMeta())
-	c.addOffsets(p)
+	err = cmp.Or(err, c.joinMeta(), c.settleTimes())
 	c.names, c.cells = append(c.names[:0], "type"), append(c.cells[:0], string(c.as))
 	for _, field := range slices.Sorted(maps.Keys(c.values)) {
 		c.names, c.cells = append(c.names, field), append(c.cells, c.values[field])
@@ -65,27 +73,34 @@ func (c *converter) convert(p *schemas.Parser, n int, row []string) (schemas.Eve
 // gather takes each field's text from its columns or its constant.
 func (c *converter) gather(row []string) (err error) {
 	for _, field := range c.fields {
-		value, joinErr := c.joined(field, row)
-		if err = cmp.Or(err, joinErr); value == "" && !c.constants[field].relative {
+		cells, cellErr := c.cellsOf(field, row)
+		value, joinErr := c.joined(field, cells)
+		if err = cmp.Or(err, cellErr, joinErr); len(cells) == 0 && !c.constants[field].relative {
 			value = c.constants[field].text
+			cells = []string{value}
 		} else {
 			c.lists.See(field, value)
 		}
-		c.values[field] = value
+		if c.values[field] = value; value != "" && fields.KindOf(field) == fields.Time {
+			c.noteClock(field, cells)
+		}
 	}
 	return err
 }
 
-var midnight = regexp.MustCompile(`[T ](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? AM)$`)
-
-func (c *converter) joined(field string, row []string) (string, error) {
-	columns := c.mapping[field]
-	var parts []string
-	for _, i := range columns {
+// cellsOf gives those of a field's cells that hold something, each with its column's unit.
+func (c *converter) cellsOf(field string, row []string) (cells []string, err error) {
+	for _, i := range c.mapping[field] {
 		if i < len(row) && !isAbsent(field, row[i]) {
-			parts = append(parts, row[i])
+			err = cmp.Or(err, reading.CheckFormula(field, row[i]))
+			cells = append(cells, c.notations[source{field, i}].complete(field, row[i]))
 		}
 	}
+	return cells, err
+}
+
+func (c *converter) joined(field string, parts []string) (string, error) {
+	columns := c.mapping[field]
 	switch {
 	case len(parts) == 0 || len(columns) == 1:
 		return strings.Join(parts, ""), nil
@@ -97,8 +112,6 @@ func (c *converter) joined(field string, row []string) (string, error) {
 		return "", &schemas.FieldError{Field: field, Cause: "one of its columns is empty"}
 	case field == "id":
 		return strings.Join(parts, "-"), nil
-	case fields.KindOf(field) == fields.Time:
-		parts[0] = midnight.ReplaceAllString(parts[0], "") // databases give a bare date a time
 	}
 	return strings.Join(parts, " "), nil
 }
@@ -167,18 +180,6 @@ func (c *converter) joinMeta() (err error) {
 	text, _ := json.Marshal(meta) // text cannot fail
 	c.values["meta"] = string(text)
 	return err
-}
-
-// addOffsets fills the times that are set relative to the event's.
-func (c *converter) addOffsets(p *schemas.Parser) {
-	for _, field := range c.fields {
-		if k := c.constants[field]; k.relative && c.values[field] == "" {
-			// A time that cannot be read is reported when its own field is.
-			if t, err := p.Time("time", c.values["time"]); err == nil {
-				c.values[field] = (t + schemas.Time(k.offset.Milliseconds())).String()
-			}
-		}
-	}
 }
 
 // withColumn tells the user where in their file a field came from.

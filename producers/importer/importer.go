@@ -14,6 +14,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/muster-dispatch/muster/internal/fields"
 	"github.com/muster-dispatch/muster/internal/spelling"
@@ -36,6 +37,13 @@ type Options struct {
 	// from the event's own, such as "+2h".
 	Set map[string]string
 
+	// Date, as in 2026-03-02, is the day of the times that are only a time of day. Without
+	// it they take the day of the row's own time. Its start is the time of rows that have none.
+	Date string
+	// DurationUnit ("s", "min" or "h") and DistanceUnit ("km", "m" or "mi") are the
+	// units of bare numbers in columns whose names give none.
+	DurationUnit, DistanceUnit string
+
 	// These are as in files.Options.
 	Format   files.Format
 	SkipBad  bool
@@ -53,6 +61,14 @@ func (o *Options) Validate() error {
 	if err := o.Format.Validate(); err != nil {
 		return err
 	}
+	switch _, err := time.Parse(time.DateOnly, o.Date); {
+	case o.Date != "" && err != nil:
+		return fmt.Errorf("--date: %s is not a date such as 2026-03-02", words.Quote(o.Date))
+	case !slices.Contains([]string{"", "s", "min", "h"}, o.DurationUnit):
+		return fmt.Errorf("--duration-unit: %s is not one of s, min, h", words.Quote(o.DurationUnit))
+	case !slices.Contains([]string{"", "km", "m", "mi"}, o.DistanceUnit):
+		return fmt.Errorf("--distance-unit: %s is not one of km, m, mi", words.Quote(o.DistanceUnit))
+	}
 	if err := o.checkFields("--map", o.Map); err != nil {
 		return err
 	}
@@ -69,9 +85,14 @@ func (o *Options) Validate() error {
 func (o *Options) checkFields(flag string, given map[string]string) error {
 	known := targets(o.As)
 	for _, field := range slices.Sorted(maps.Keys(given)) {
-		if !slices.Contains(known, field) && !strings.HasPrefix(field, metaPrefix) {
-			return fmt.Errorf("%s: a %s has no field %s; the nearest is %s", flag, o.As, words.Quote(field), spelling.Nearest(field, known))
+		if slices.Contains(known, field) || strings.HasPrefix(field, metaPrefix) {
+			continue
 		}
+		advice := "meta.NAME passes on anything else"
+		if nearest, ok := spelling.Near(field, known); ok {
+			advice = "the nearest is " + nearest
+		}
+		return fmt.Errorf("%s: a %s has no field %s; %s", flag, o.As, words.Quote(field), advice)
 	}
 	return nil
 }
@@ -114,6 +135,7 @@ func Convert(ctx context.Context, path string, o Options, w io.Writer) (Result, 
 func (o *Options) convert(f *reading.File, w io.Writer) (r Result, err error) {
 	faults := reading.Faults{Skip: o.SkipBad, Warn: o.Warn}
 	ids := repeats{seed: maphash.MakeSeed(), lines: map[uint64]int{}}
+	ends := backwards{times: timeFields(o.As)}
 	var line []byte
 	for row, err := range f.Rows(reading.Layout{Rate: o.rateHeader, Bind: o.bind, Foreign: true}) {
 		if err != nil {
@@ -127,6 +149,7 @@ func (o *Options) convert(f *reading.File, w io.Writer) (r Result, err error) {
 		} else {
 			r.Events++
 			ids.see(&row)
+			ends.see(&row)
 			line = append(row.Event.AppendJSON(line[:0]), '\n')
 			_, err = w.Write(line)
 		}
@@ -134,33 +157,16 @@ func (o *Options) convert(f *reading.File, w io.Writer) (r Result, err error) {
 			return r, err
 		}
 	}
-	if ids.fault != nil && o.Warn != nil {
-		o.Warn(f.At(ids.line, ids.fault).Error())
+	o.warnAt(f, ids.line, ids.fault)
+	o.warnAt(f, ends.line, ends.fault())
+	if r.Skipped = faults.Count; r == (Result{}) {
+		o.warnAt(f, 0, errors.New("the file is empty: it has no rows to import"))
 	}
-	r.Skipped = faults.Count
 	return r, faults.Err()
 }
 
-// repeats finds the first task whose id an earlier row has: a sign that the
-// column is no key. A worker's id repeats with each report of its position.
-type repeats struct {
-	seed  maphash.Seed
-	lines map[uint64]int
-
-	line  int
-	fault error
-}
-
-func (r *repeats) see(row *reading.Row) {
-	const mostRemembered = 1 << 18
-	if r.fault != nil || row.Event.Type != schemas.TaskEvent {
-		return
-	}
-	hash := maphash.String(r.seed, row.Event.ID)
-	if first, seen := r.lines[hash]; seen {
-		r.line, r.fault = row.Line, fmt.Errorf("the id %s is also on line %d, and rows that share an id are versions of one task; --map id= numbers the rows instead",
-			words.Quote(row.Event.ID), first)
-	} else if len(r.lines) < mostRemembered {
-		r.lines[hash] = row.Line
+func (o *Options) warnAt(f *reading.File, line int, fault error) {
+	if fault != nil && o.Warn != nil {
+		o.Warn(f.At(line, fault).Error())
 	}
 }

@@ -121,7 +121,7 @@ func TestSuggestions(t *testing.T) {
 		"fare,trip_start_hour,trip_start_timestamp,dropoff_latitude,pickup_latitude,pickup_longitude,trip_seconds": "time=trip_start_timestamp;lat=pickup_latitude;lon=pickup_longitude;budget=fare;duration_s=trip_seconds",
 		"Order No,Date,Time,Location": "id=Order No;time=Date+Time;place=Location",
 	} {
-		_, _, err := convert(t, "A title\n\n"+header+"\n1,2\n", tasks("", ""))
+		_, _, err := convert(t, "A title\n\n"+header+"\n", tasks("", ""))
 		if m, ok := errors.AsType[*MappingError](err); !ok || !slices.Equal(m.Suggested, strings.Split(want, ";")) {
 			t.Errorf("%s: got %#v, %v", header, m, err)
 		}
@@ -148,6 +148,8 @@ func TestBadOptions(t *testing.T) {
 func FuzzConvert(f *testing.F) {
 	f.Add("a,b,c\n3/14/2025,1:20 PM,\"(40.5, -73.25)\"", "time=a+b;place=c;meta.k=a")
 	f.Add(`[{"a":{"b":1},"time":5,"lat":1,"lon":2}]`, "skills=a.b;meta=a")
+	f.Add("d,s,e,Hours,x (m),y\n2026-03-02,22:00,6am,1:30,45.1,-0.7", "time=d+s;start_after=s;expires_at=d+e;duration_s=Hours")
+	f.Add("Date,From,To,Where,Price (VND)\n2026-03-02,8am,12pm,45 1,1.200", "")
 	f.Fuzz(func(t *testing.T, export, mapped string) {
 		o := tasks(mapped, "start_by=+1h")
 		o.SkipBad = true

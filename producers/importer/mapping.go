@@ -9,6 +9,7 @@ import (
 	"github.com/muster-dispatch/muster/internal/fields"
 	"github.com/muster-dispatch/muster/internal/spelling"
 	"github.com/muster-dispatch/muster/internal/words"
+	"github.com/muster-dispatch/muster/producers/internal/locale"
 	"github.com/muster-dispatch/muster/producers/internal/reading"
 	"github.com/muster-dispatch/muster/producers/internal/table"
 )
@@ -17,7 +18,7 @@ import (
 type MappingError struct {
 	Cause     string
 	Columns   []string // the file's
-	Suggested []string // FIELD=COLUMN, guessed from the names, for fields that have no column yet
+	Suggested []string // FIELD=COLUMN, guessed from the names and the values, for fields that have no column yet
 }
 
 func (e *MappingError) Error() string { return e.Cause }
@@ -82,7 +83,10 @@ func (e *columnError) Error() string {
 	if e.matches > 1 {
 		return fmt.Sprintf("%d columns are named %s; rename one", e.matches, words.Quote(e.name))
 	}
-	return fmt.Sprintf("no column is named %s; the nearest is %s", words.Quote(e.name), words.Quote(spelling.Nearest(e.name, e.header)))
+	if nearest, ok := spelling.Near(e.name, e.header); ok {
+		return fmt.Sprintf("no column is named %s; the nearest is %s", words.Quote(e.name), words.Quote(nearest))
+	}
+	return "no column is named " + words.Quote(e.name)
 }
 
 func matching(header []string, match func(column string) bool) []int {
@@ -95,8 +99,8 @@ func matching(header []string, match func(column string) bool) []int {
 	return columns
 }
 
-func (o *Options) bind(header []string, warn func(string)) (reading.Convert, error) {
-	m := mapping{}
+func (o *Options) bind(t reading.Table) (reading.Convert, error) {
+	header, m := t.Header, mapping{}
 	for _, field := range slices.Sorted(maps.Keys(o.Map)) {
 		if m[field] = nil; o.Map[field] == "" {
 			continue
@@ -111,17 +115,47 @@ func (o *Options) bind(header []string, warn func(string)) (reading.Convert, err
 		m[field] = slices.Clip(m[field]) // present, with or without columns
 	}
 	byName := m.addByName(header, targets(o.As))
-	suggested := m.suggest(header, targets(o.As))
-	if missing := m.missing(); missing != "" {
-		return nil, &MappingError{Cause: "say which column holds " + missing, Columns: header, Suggested: suggested}
+	notations := o.notations(m, header, t.Warn)
+	if t.Locale != nil { // a survey's pass has nothing to add
+		if err := o.review(m, byName, notations, t); err != nil {
+			return nil, err
+		}
+	}
+	if o.Date != "" && !m.has(ownTime) {
+		m[ownTime], constants[ownTime] = nil, constant{text: o.Date}
+	}
+	return o.newConverter(t, m, constants, notations).convert, nil
+}
+
+// review holds a mapping against the file's first rows. It fails if the mapping lacks something, and warns of what looks wrong.
+func (o *Options) review(m mapping, byName []string, notations map[source]notation, t reading.Table) error {
+	s := sample{t.Header, t.Sample()}
+	known := mapping{}
+	if lat, lon, found := s.degreesAsKm(m, notations); found {
+		t.Warn(fmt.Sprintf("x and y are kilometres on a plane, but their values look like degrees; if they are, map lat to %s and lon to %s",
+			words.Quote(s.header[lat]), words.Quote(s.header[lon])))
+		if o.Map["x"] == "" && o.Map["y"] == "" {
+			known = mapping{"lat": {lat}, "lon": {lon}}
+		}
+	}
+	suggested := s.suggest(o.As, m, known)
+	if missing := m.missing(o.Date != ""); missing != "" {
+		if !m.has(ownTime) && o.Date == "" && s.hasClocksOnly() {
+			missing += "; for times of day that have no date, give --date"
+		}
+		return &MappingError{Cause: "say which column holds " + missing, Columns: s.header, Suggested: suggested}
 	}
 	if len(byName) > 0 {
-		warn("columns used for their names: " + strings.Join(byName, ", "))
+		t.Warn("columns used for their names: " + strings.Join(byName, ", "))
+	}
+	if !m.has(ownTime) {
+		t.Warn("no column is mapped to time, so every row takes the start of " + o.Date)
 	}
 	if len(o.Map) == 0 && len(suggested) > 0 {
-		warn("you may also want to --map " + strings.Join(suggested, ", "))
+		t.Warn("you may also want to --map " + strings.Join(suggested, ", "))
 	}
-	return newConverter(o.As, header, m, constants, warn).convert, nil
+	s.warnOfColumns(m, notations, t.Warn)
+	return nil
 }
 
 // placeForms has the ways to give each place, the event's own first: as lat and lon,
@@ -160,6 +194,9 @@ func (m mapping) addByName(header, targets []string) (added []string) {
 		if len(columns) == 0 {
 			columns = matching(header, func(column string) bool { return reading.FieldNamed(column) == field })
 		}
+		if len(columns) == 0 {
+			columns = matching(header, func(column string) bool { return isInAnotherUnit(column, field) })
+		}
 		// A column called "place" as often holds a name as coordinates, and "time"
 		// beside "date" only half of the time.
 		if len(columns) != 1 || !m.isOpen(field) || fields.KindOf(field) == fields.Place || dateBeside(header, columns[0]) >= 0 {
@@ -171,9 +208,20 @@ func (m mapping) addByName(header, targets []string) (added []string) {
 	return added
 }
 
-func (m mapping) missing() string {
+// isInAnotherUnit tells a column such as "Duration (min)" or "radius_mi", which has a field's name but for the unit.
+func isInAnotherUnit(column, field string) bool {
+	measure := locale.MeasureOf(field)
+	if measure == nil {
+		return false
+	}
+	unit, rest := measure.UnitIn(column)
+	_, fieldsRest := measure.UnitIn(field)
+	return unit != "" && rest == fieldsRest
+}
+
+func (m mapping) missing(hasDate bool) string {
 	var missing []string
-	if !m.has("time") {
+	if !m.has(ownTime) && !hasDate {
 		missing = append(missing, "the time")
 	}
 	whole := func(form []string) bool { return m.has(form[0]) && m.has(form[len(form)-1]) }

@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/muster-dispatch/muster/internal/fields"
 	"github.com/muster-dispatch/muster/schemas"
 )
 
@@ -79,6 +80,7 @@ type Evidence struct {
 	dayFirst, monthFirst bool
 	point, comma         bool
 	unixTimes            bool // a numeric time that can be nothing else
+	serialDeadlines      bool // a deadline that may be a spreadsheet's date with a time of day
 	zoned, local         int  // times with and without a zone
 }
 
@@ -102,11 +104,12 @@ func (e *Evidence) Cells(cells ...string) {
 var errOnlyNoted = errors.New("noted, not read")
 
 // Time notes a time. It fits schemas.Parser, and always fails.
-func (e *Evidence) Time(_, text string) (schemas.Time, error) {
+func (e *Evidence) Time(field, text string) (schemas.Time, error) {
 	text = tidy(text)
 	if _, err := schemas.ParseTime(text); err == nil || isNumeric(text) {
 		e.zoned++
 		e.unixTimes = e.unixTimes || isNumeric(text) && !maySerial(text) && !isCompactDate(text)
+		e.serialDeadlines = e.serialDeadlines || isNumeric(text) && !allDigits(text) && fields.IsDeadline(field)
 	} else if w, ok := split(text); ok && w.zone == "" {
 		e.local++
 	} else if ok {
@@ -118,11 +121,18 @@ func (e *Evidence) Time(_, text string) (schemas.Time, error) {
 
 // Number notes a number. It fits schemas.Parser, and always fails.
 func (e *Evidence) Number(field, text string) (float64, error) {
-	text = bare(text)
+	// Coordinates often keep their points in a file whose amounts have commas.
+	if isDegrees(field) {
+		return 0, errOnlyNoted
+	}
+	text = tidy(text)
+	if terms := MeasureOf(field).terms(text); terms != nil {
+		text = terms[0].digits
+	}
+	text, _ = bare(field, text)
 	_, asPoint := withMark(text, '.')
 	_, asComma := withMark(text, ',')
-	// Coordinates often keep their points in a file whose amounts have commas.
-	if asPoint != asComma && !isDegrees(field) {
+	if asPoint != asComma {
 		e.point, e.comma = e.point || asPoint, e.comma || asComma
 	}
 	return 0, errOnlyNoted

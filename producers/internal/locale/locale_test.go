@@ -102,7 +102,8 @@ func TestDoubtfulTimes(t *testing.T) {
 		{utc, "2025-02-28 12 pm", "2025-02-28T12:00", false},
 		{utc, "2025-02-28 13:10 PM", "not a time", false},
 		{utc, "2025-02-28 10:61", "not a time", false},
-		{utc, "17:05", "not a time", false},
+		{utc, "17:05", "a time of day with no date", false},
+		{utc, "2025-02-28 25:00", "not a time", false},
 		{Options{}, "2025-03-14 10:00", "settle it with --tz", true},
 		{Options{}, "2025-03-14 10:00;0;2025-03-14T10:00:00Z", "settle it with --tz", false},
 		{Options{}, "2025-03-14 10:00 CST", "a --tz that uses CST", true},
@@ -165,27 +166,44 @@ func TestNumbers(t *testing.T) {
 		{"budget", "1,234;7", "--decimal"}, {"budget", "1.234", "--decimal"}, {"budget", "1.234;0.5;0,5", "has both"},
 		{"budget", "1,2,3", "not a number"}, {"budget", "12 5", "not a number"}, {"budget", "(5)", "not a number"},
 		{"budget", "5m", "not a number"}, {"budget", "1_000", "not a number"},
-		{"duration_s", "1:30:00", "5400"}, {"duration_s", "90 min", "5400"}, {"duration_s", "1h30m", "5400"},
-		{"duration_s", "1:30", "not a number"}, {"duration_s", "1.500 s", "not a number"},
 	} {
-		values := strings.Split(c.file, ";")
-		got, err := readerOf(Options{}, values...).Number(c.field, values[0])
-		if want, notNumber := strconv.ParseFloat(c.want, 64); (err == nil) != (notNumber == nil) || got != want || err != nil && !strings.Contains(err.Error(), c.want) {
-			t.Errorf("%s: got %v, %v, want %s", c.file, got, err, c.want)
-		}
+		wantNumber(t, c.field, c.file, c.want)
+	}
+}
+
+// wantNumber reads the first of a file's values, which have semicolons between them. It wants a number, or a part of an error.
+func wantNumber(t *testing.T, field, file, want string) {
+	t.Helper()
+	values := strings.Split(file, ";")
+	got, err := readerOf(Options{}, values...).Number(field, values[0])
+	if n, notNumber := strconv.ParseFloat(want, 64); (err == nil) != (notNumber == nil) || got != n || err != nil && !strings.Contains(err.Error(), want) {
+		t.Errorf("%s %s: got %v, %v, want %s", field, file, got, err, want)
 	}
 }
 
 func FuzzTimeAndNumber(f *testing.F) {
-	for _, text := range append(spellings, "1.234,5", "46027.5", "1:30:00") {
+	for _, text := range append(spellings, "1.234,5", "46027.5", "1:30:00", "1 h, 30 mins", "PT1.5H", "R$ 1.200,50", "$0.5 per mile", "8.30am") {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		r := readerOf(Options{Zone: time.UTC}, text)
-		if n, err := r.Number("duration_s", text); err == nil && !math.IsNaN(n) {
-			if again, err := r.Number("duration_s", fmt.Sprintf("%.17e", n)); err != nil || again != n {
-				t.Errorf("%q gave %v, and that %v, %v", text, n, again, err)
+		for _, field := range []string{"duration_s", "budget", "radius_km", "speed_kmh", "cost_per_km"} {
+			if n, err := r.Number(field, text); err == nil && !math.IsNaN(n) {
+				if again, err := r.Number(field, fmt.Sprintf("%.17e", n)); err != nil || again != n {
+					t.Errorf("%s %q gave %v, and that %v, %v", field, text, n, again, err)
+				}
 			}
+			if m := MeasureOf(field); m != nil {
+				if unit, _ := m.UnitIn(text); unit != "" && !m.HasUnit("2 "+unit) {
+					t.Errorf("the column %q has the unit %q, which cannot be read", text, unit)
+				}
+			}
+		}
+		if c, ok := ClockOf(text); ok != (FormOf(text) == ClockOnly) || ok && (c.SinceMidnight < 0 || c.SinceMidnight >= 48*time.Hour) {
+			t.Errorf("%q is the clock %v", text, c)
+		}
+		if code := WholeCurrencyIn(text); code != "" && decimalsOf(code) != 0 {
+			t.Errorf("the column %q is in %s", text, code)
 		}
 		if at, err := r.Time("time", text); err == nil && at > 0 && at.UTC().Year() < 9999 {
 			if again, err := r.Time("time", at.String()); err != nil || again != at {

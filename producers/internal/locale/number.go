@@ -6,33 +6,40 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"time"
-	"unicode"
 
 	"github.com/muster-dispatch/muster/internal/words"
 )
 
 // Number reads a number with either decimal mark, with or without groups of
-// thousands and a currency sign. It fits schemas.Parser.
+// thousands, a currency and a unit. It gives it in the field's own unit, and fits schemas.Parser.
 func (r *Reader) Number(field, text string) (float64, error) {
 	if isPlain(text) {
 		if n, err := strconv.ParseFloat(text, 64); err == nil {
 			return n, nil
 		}
 	}
-	digits := bare(text)
+	tidied, measure := tidy(text), MeasureOf(field)
+	if terms := measure.terms(tidied); terms != nil {
+		return r.sum(field, text, terms)
+	}
+	if measure == Duration && twoPartClock.MatchString(tidied) {
+		return 0, r.unsettledClock(tidied)
+	}
+	return r.unitless(field, text, tidied)
+}
+
+// unitless reads a part of text that is a number, and perhaps a currency.
+func (r *Reader) unitless(field, text, part string) (float64, error) {
+	digits, code := bare(field, part)
 	point, asPoint := withMark(digits, '.')
 	comma, asComma := withMark(digits, ',')
 	switch {
 	case asPoint && asComma && point != comma:
-		return r.settleNumber(field, digits, point, comma)
+		return r.settleNumber(field, digits, code, point, comma)
 	case asPoint:
 		return point, nil
 	case asComma:
 		return comma, nil
-	}
-	if seconds, ok := duration(digits); ok && strings.HasSuffix(field, "_s") {
-		return seconds, nil
 	}
 	return 0, fmt.Errorf("%s is not a number", words.Quote(text))
 }
@@ -43,8 +50,8 @@ func isPlain(text string) bool {
 	return allDigits(whole) && (!marked || len(fraction) != 3 && allDigits(fraction))
 }
 
-// settleNumber chooses between the two readings of 1.234 or 1,234.
-func (r *Reader) settleNumber(field, text string, point, comma float64) (float64, error) {
+// settleNumber chooses between the two readings of 1.234 or 1,234. The code is that of its currency, if it names one.
+func (r *Reader) settleNumber(field, text, code string, point, comma float64) (float64, error) {
 	hasPoint := strings.Contains(text, ".")
 	switch {
 	case isDegrees(field) && hasPoint:
@@ -54,13 +61,19 @@ func (r *Reader) settleNumber(field, text string, point, comma float64) (float64
 	case r.Decimal == "point":
 		return point, nil
 	}
-	why := "nothing in the file shows which"
+	why, thousands := "nothing in the file shows which", code != "" && marksThousands(field, text, code)
 	switch e := r.surveyed(); {
+	case thousands && (hasPoint && e.point || !hasPoint && e.comma):
+		why = "other numbers in the file have that decimal mark, though a price does not have three decimals"
+	case thousands && hasPoint:
+		return comma, nil
+	case thousands:
+		return point, nil
 	case e.point && e.comma:
 		why = "the file has both decimal points and decimal commas"
 	case e.comma:
 		return comma, nil
-	case e.point || hasPoint && r.UsualPoint:
+	case e.point || hasPoint && r.UsualPoint && code == "":
 		return point, nil
 	}
 	return 0, r.fileDoubt(field, doubt{
@@ -75,8 +88,12 @@ func isDegrees(field string) bool {
 	return strings.HasSuffix(field, "lat") || strings.HasSuffix(field, "lon")
 }
 
-func bare(text string) string {
-	return strings.TrimFunc(tidy(text), func(r rune) bool { return r == ' ' || r == '$' || r > unicode.MaxASCII && unicode.Is(unicode.Sc, r) })
+// bare parts an amount of money from its currency.
+func bare(field, text string) (digits, code string) {
+	if !isMoney(field) {
+		return text, ""
+	}
+	return CutCurrency(text)
 }
 
 // Whole numbers in groups of three, or of two and then three as in India.
@@ -104,19 +121,4 @@ func withMark(text string, mark byte) (float64, bool) {
 	}
 	n, err := strconv.ParseFloat(text, 64)
 	return n, err == nil || errors.Is(err, strconv.ErrRange)
-}
-
-var clockDuration = regexp.MustCompile(`^(\d{1,6}):([0-5]\d):([0-5]\d)$`)
-
-// duration reads 1:30:00, 90 min or 1h30m. It leaves 1:30, which may be hours or minutes.
-func duration(text string) (seconds float64, ok bool) {
-	if m := clockDuration.FindStringSubmatch(text); m != nil {
-		return float64(atoi(m[1])*3600 + atoi(m[2])*60 + atoi(m[3])), true
-	}
-	number, unit, spaced := strings.Cut(text, " ")
-	if spaced && unit != "s" && unit != "min" && unit != "h" || strings.ContainsAny(number, ".,") {
-		return 0, false
-	}
-	d, err := time.ParseDuration(strings.Replace(number+unit, "min", "m", 1))
-	return d.Seconds(), err == nil
 }

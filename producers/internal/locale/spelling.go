@@ -14,8 +14,9 @@ type written struct {
 	unordered [3]string
 	mark      string
 
-	clock time.Duration // since midnight
-	zone  string        // an offset, an abbreviation or nothing; in small letters
+	dateAlone bool
+	clock     time.Duration // since midnight
+	zone      string        // an offset, an abbreviation or nothing; in small letters
 }
 
 // The patterns see text in small letters.
@@ -47,13 +48,14 @@ func split(text string) (w written, ok bool) {
 	}
 	text = weekday.ReplaceAllString(strings.ToLower(text), "")
 	if m := compact.FindStringSubmatch(text); m != nil {
-		w = written{year: atoi(m[1]), month: atoi(m[2]), day: atoi(m[3]), zone: m[8]}
+		w = written{year: atoi(m[1]), month: atoi(m[2]), day: atoi(m[3]), zone: m[8], dateAlone: m[4] == ""}
 		w.clock, ok = clockOf(m[4], m[5], m[6], m[7], "")
-		return w, ok
+		return w, ok && w.clock <= 24*time.Hour
 	}
-	if at := clock.FindStringIndex(text); at != nil {
+	at := clock.FindStringIndex(text)
+	if w.dateAlone = at == nil; at != nil {
 		m, after := clock.FindStringSubmatch(text[at[0]:]), afterClock.FindStringSubmatch(text[at[1]:])
-		if w.clock, ok = clockOf(m[1], m[2], m[3], m[4], m[5]+m[6]); !ok || after == nil {
+		if w.clock, ok = clockOf(m[1], m[2], m[3], m[4], m[5]+m[6]); !ok || w.clock > 24*time.Hour || after == nil {
 			return w, false
 		}
 		w.zone, text = after[1]+after[2], text[:at[0]]+after[3]
@@ -74,7 +76,7 @@ func clockOf(hours, minutes, seconds, fraction, half string) (time.Duration, boo
 	}
 	ms := atoi((fraction + "000")[:3])
 	d := time.Duration(((h*60+m)*60+s)*1000+ms) * time.Millisecond
-	return d, m < 60 && s < 60 && d <= 24*time.Hour
+	return d, m < 60 && s < 60
 }
 
 func (w *written) readDate(text string) bool {

@@ -9,13 +9,15 @@ import (
 	"strings"
 	"time"
 
+	"github.com/muster-dispatch/muster/internal/fields"
 	"github.com/muster-dispatch/muster/internal/words"
 	"github.com/muster-dispatch/muster/schemas"
 )
 
 const rewriteTime = "write it as 2026-01-05T17:00:00Z or with an offset"
 
-// Time reads a time in any usual spelling. It fits schemas.Parser.
+// Time reads a time in any usual spelling. A date alone is the start of its day, or
+// for a deadline the end. It fits schemas.Parser.
 func (r *Reader) Time(field, text string) (schemas.Time, error) {
 	text = tidy(text)
 	if isNumeric(text) {
@@ -28,25 +30,40 @@ func (r *Reader) Time(field, text string) (schemas.Time, error) {
 }
 
 func (r *Reader) writtenTime(field, text string) (schemas.Time, error) {
+	w, err := r.settled(field, text)
+	if err != nil {
+		return 0, err
+	}
+	wall, _ := w.wall()
+	if w.dateAlone && fields.IsDeadline(field) {
+		return r.endOfDay(field, text, wall)
+	}
+	return r.inZone(field, text, wall, w.zone)
+}
+
+// settled takes a time apart, puts its date in order, and checks that the date exists.
+func (r *Reader) settled(field, text string) (written, error) {
 	w, ok := split(text)
 	if !ok {
-		return 0, fmt.Errorf("%s is not a time that muster can read; %s", words.Quote(text), rewriteTime)
+		if _, isClock := ClockOf(text); isClock && !r.NoFlags {
+			return w, fmt.Errorf("%s is a time of day with no date; muster import takes the day from --date, or from a column as in --map %s=DATE+CLOCK", words.Quote(text), field)
+		}
+		return w, fmt.Errorf("%s is not a time that muster can read; %s", words.Quote(text), rewriteTime)
 	}
 	order := ""
 	if w.mark != "" {
 		var err error
 		if order, err = r.dateOrder(field, text, &w); err != nil {
-			return 0, err
+			return w, err
 		}
 		w.setOrder(order)
 	}
-	wall, exists := w.wall()
-	if !exists && order != "" {
-		return 0, fmt.Errorf("%s is not a date in the order %s", words.Quote(text), order)
+	if _, exists := w.wall(); !exists && order != "" {
+		return w, fmt.Errorf("%s is not a date in the order %s", words.Quote(text), order)
 	} else if !exists {
-		return 0, fmt.Errorf("%s is not a date in the calendar", words.Quote(text))
+		return w, fmt.Errorf("%s is not a date in the calendar", words.Quote(text))
 	}
-	return r.inZone(field, text, wall, w.zone)
+	return w, nil
 }
 
 func (r *Reader) dateOrder(field, text string, w *written) (string, error) {
@@ -95,7 +112,11 @@ func (r *Reader) numericTime(field, text string) (schemas.Time, error) {
 	case r.NumericTimes == "unix":
 	case r.NumericTimes == "serial":
 		days, _ := strconv.ParseFloat(number, 64) // isNumeric has seen it
-		if wall, ok := SerialDate(days); ok {
+		wall, ok := SerialDate(days)
+		// Among deadlines that have times of day, a whole number is midnight.
+		if ok && allDigits(text) && fields.IsDeadline(field) && !r.surveyed().serialDeadlines {
+			return r.endOfDay(field, text, wall)
+		} else if ok {
 			return r.inZone(field, text, wall, "")
 		}
 		return 0, fmt.Errorf("%s is not a spreadsheet's date", words.Quote(text))
@@ -169,9 +190,9 @@ func (r *Reader) inZone(field, text string, wall time.Time, zone string) (schema
 	case zone != "":
 		return r.abbreviated(field, text, wall, zone)
 	case r.Zone != nil:
-		return r.local(text, wall)
+		return r.local(text, wall, r.DST)
 	}
-	d := doubt{words.Quote(text) + " is a local time with no time zone", "--tz, as in --tz America/New_York or --tz UTC", rewriteTime}
+	d := zoneDoubt(text)
 	if e := r.surveyed(); e.zoned > e.local {
 		return 0, r.rowDoubt(d)
 	}
@@ -196,15 +217,15 @@ func (r *Reader) abbreviated(field, text string, wall time.Time, zone string) (s
 	return 0, r.fileDoubt(field, d)
 }
 
-func (r *Reader) local(text string, wall time.Time) (schemas.Time, error) {
+func (r *Reader) local(text string, wall time.Time, dst string) (schemas.Time, error) {
 	both := readings(wall, r.Zone)
 	earlier, later := shows(both[0], wall), shows(both[1], wall)
 	switch {
 	case both[0].Equal(both[1]) || earlier && !later:
 		return schemas.TimeOf(both[0]), nil
-	case later && !earlier || r.DST == "later":
+	case later && !earlier || dst == "later":
 		return schemas.TimeOf(both[1]), nil
-	case r.DST == "earlier":
+	case dst == "earlier":
 		return schemas.TimeOf(both[0]), nil
 	}
 	what := "does not exist in %s: daylight saving skips that hour"

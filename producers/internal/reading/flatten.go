@@ -17,11 +17,12 @@ import (
 // column "outer.inner", and an object or a list is also there whole, as JSON.
 func (f *File) flattened() (*sheet, error) {
 	columns := map[string]int{}
-	s := &sheet{usualPoint: true}
+	s, empty := &sheet{usualPoint: true}, true
 	for o, err := range f.objects() {
 		if err != nil {
 			return nil, f.At(o.line, err)
 		}
+		empty = false
 		// A broken object is reported when the rows are read.
 		_ = flatten(flattenedLevels, "", o.text, func(name, _ string) {
 			if _, known := columns[name]; !known && len(columns) < schemas.MaxColumns {
@@ -29,6 +30,9 @@ func (f *File) flattened() (*sheet, error) {
 				s.header.Cells = append(s.header.Cells, name)
 			}
 		})
+	}
+	if empty {
+		return nil, nil //nolint:nilnil // as findSheet does for a file with no rows
 	}
 	s.rows = func(yield func(table.Row, error) bool) {
 		for o, err := range f.objects() {

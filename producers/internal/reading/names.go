@@ -1,6 +1,7 @@
 package reading
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
@@ -39,6 +40,20 @@ func FieldNamed(column string) string { return fieldsBySquashedName[Squash(colum
 
 // IsNull tells the words that databases write for an absent value.
 func IsNull(cell string) bool { return strings.EqualFold(cell, "null") || cell == `\N` }
+
+// failedFormulas are what a spreadsheet shows, and saves, in place of a value that it could not
+// work out: in English, German, French and Spanish. Package table gives #UNCALCULATED.
+var failedFormulas = strings.Fields(`#N/A #REF! #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CALC! #FIELD! #BLOCKED! #CONNECT! #BUSY!
+	#UNKNOWN! #GETTING_DATA #ERROR! #UNCALCULATED #NV #BEZUG! #WERT! #ZAHL! #VALEUR! #NOM? #NOMBRE! #N/D #¡REF! #¡VALOR! #¡DIV/0! #¿NOMBRE?`)
+
+// CheckFormula refuses a cell that holds a spreadsheet's error. To take it for an empty cell
+// would send anyone to a job whose skill was not found. A column that is no field may hold one.
+func CheckFormula(field, cell string) error {
+	if !strings.HasPrefix(cell, "#") || !slices.Contains(failedFormulas, cell) || fields.KindOf(field) == 0 {
+		return nil
+	}
+	return &schemas.FieldError{Field: field, Cause: words.Quote(cell) + " is a spreadsheet's error, not a value; mend the formula, or empty the cell"}
+}
 
 // ListWatch warns, once, of a list that seems to have the wrong separator.
 type ListWatch struct {

@@ -22,9 +22,19 @@ type Layout struct {
 	Rate func(cells []string) table.Rating
 	// Bind gives a new Convert for each pass. A survey's pass runs in the middle
 	// of another's row, so two must share no state.
-	Bind func(header []string, warn func(string)) (Convert, error)
+	Bind func(Table) (Convert, error)
 	// Foreign says that JSON objects are rows of a table, not events.
 	Foreign bool
+}
+
+// Table is what a Layout may know of a file before its first row.
+type Table struct {
+	Header []string
+	Warn   func(string) // puts the line in hand before the message
+	// Sample reads the first rows below the header.
+	Sample func() [][]string
+	// Locale is what the pass reads times and numbers with. It is nil in a survey.
+	Locale *locale.Reader
 }
 
 // Convert makes an event of a table's nth row, counted from 1. It may change cells.
@@ -83,7 +93,7 @@ func (f *File) choosePass(layout Layout, spelling *locale.Reader) (pass, error) 
 		return nil, err
 	}
 	spelling.UsualPoint = s.usualPoint
-	return f.tablePass(s, layout), nil
+	return f.tablePass(s, layout, spelling), nil
 }
 
 // objects gives the file's JSON objects in UTF-8.
@@ -120,7 +130,7 @@ func (f *File) jsonPass(p *schemas.Parser, _ *locale.Evidence) iter.Seq2[Row, er
 	}
 }
 
-func (f *File) tablePass(s *sheet, layout Layout) pass {
+func (f *File) tablePass(s *sheet, layout Layout, spelling *locale.Reader) pass {
 	return func(p *schemas.Parser, survey *locale.Evidence) iter.Seq2[Row, error] {
 		return func(yield func(Row, error) bool) {
 			line, n := s.header.Line, 0
@@ -129,7 +139,11 @@ func (f *File) tablePass(s *sheet, layout Layout) pass {
 					f.warn(line, message)
 				}
 			}
-			convert, err := layout.Bind(s.header.Cells, warn)
+			t := Table{Header: s.header.Cells, Warn: warn, Sample: s.sample}
+			if survey == nil {
+				t.Locale = spelling
+			}
+			convert, err := layout.Bind(t)
 			if err != nil {
 				yield(Row{Line: line}, err)
 				return

@@ -19,6 +19,20 @@ type sheet struct {
 	usualPoint bool
 }
 
+// sample gives the first rows that can be read. Their faults are reported when they are read again.
+func (s *sheet) sample() (rows [][]string) {
+	const sampleRows = 200
+	for row, err := range s.rows {
+		if err != nil || len(rows) == sampleRows {
+			break
+		}
+		if row.Err == nil {
+			rows = append(rows, row.Cells)
+		}
+	}
+	return rows
+}
+
 // findSheet gives the sheet with the best header, with the rows below that, or
 // nil if the file has no rows.
 func (f *File) findSheet(layout Layout) (*sheet, error) {

@@ -18,13 +18,18 @@ func importCommand() *cobra.Command {
 		Use:   "import FILE --as task|worker",
 		Short: "Turn another system's export into events",
 		Long: `Turn each row of a CSV, .xlsx or JSON export into a task or a worker, and write
-them as JSON Lines. Without --map, it suggests a mapping from the columns' names.
+them as JSON Lines. Without --map, it suggests a mapping from the columns' names
+and values.
 
 FIELD is an event's field, or place or dest for both coordinates in one column,
 or meta.NAME. COLUMN may be A+B, as for a date and a time of day. A column that
 has a field's name needs no --map, and --map FIELD= leaves it out. With no id
 column, the rows are numbered. --set fills a field wherever no column does; a
-time may be an offset from the event's own, such as +2h.`,
+time may be an offset from the event's own, such as +2h.
+
+A time of day alone takes its day from --date, or from the row's own time. An end
+that shares its start's date and falls before it is on the next day. A bare number
+takes its unit from its column's name, as in "Duration (min)", or from a flag.`,
 		Example: `  muster import orders.csv --as task
   muster import orders.csv --as task --map 'id=Order No' --map time=Date+Time \
     --map place=Location --set duration_s=45m --set start_by=+4h \
@@ -42,6 +47,9 @@ time may be an offset from the event's own, such as +2h.`,
 	f.StringVar((*string)(&o.As), "as", "", "`kind` of event that each row becomes: task or worker")
 	maps := f.StringArray("map", nil, "take a field from a column, as `FIELD=COLUMN`; may be repeated")
 	sets := f.StringArray("set", nil, "give a field a value, as `FIELD=VALUE`; may be repeated")
+	f.StringVar(&o.Date, "date", "", "the `day` of times that are only a time of day, such as 2026-03-02")
+	f.StringVar(&o.DurationUnit, "duration-unit", "", "`unit` of durations whose column names none: s, min or h")
+	f.StringVar(&o.DistanceUnit, "distance-unit", "", "`unit` of distances whose column names none: km, m or mi")
 	out := f.String("out", "-", "write the events to this `file`")
 	f.Var((*areaValue)(&o.Area), "area", "refuse places outside south,west,north,east or plane:minx,miny,maxx,maxy")
 	input := addFileFlags(f)
@@ -130,7 +138,7 @@ func mappingAdvice(cmd *cobra.Command, path string, m *importer.MappingError) st
 	for _, guess := range m.Suggested {
 		command += " \\\n    --map " + shellWord(guess)
 	}
-	return advice + "\nSuggested mapping, from their names:\n\n  " + command + "\n"
+	return advice + "\nSuggested mapping, from their names and values:\n\n  " + command + "\n"
 }
 
 var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
