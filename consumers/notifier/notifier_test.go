@@ -108,11 +108,11 @@ func wantTaken(t *testing.T, hook *testmarket.Webhook, want ...string) {
 	}
 }
 
-// refusing answers 400 to one decision until it is mended.
-func refusing(t *testing.T, id string) (hook *testmarket.Webhook, mend func()) {
+// refusingTheFirst answers 400 to the decision d0 until it is mended.
+func refusingTheFirst(t *testing.T) (hook *testmarket.Webhook, mend func()) {
 	var mended atomic.Bool
 	return testmarket.StartWebhook(t, func(_ http.ResponseWriter, d testmarket.Delivery) int {
-		if d.ID == id && !mended.Load() {
+		if d.ID == "d0" && !mended.Load() {
 			return http.StatusBadRequest
 		}
 		return http.StatusOK
@@ -175,7 +175,7 @@ func TestOrderSurvivesAFlakyEndpointAndAFlakyKafka(t *testing.T) {
 
 func TestWhatFollowsAParkedDecisionWaitsForIt(t *testing.T) {
 	r := newRig(t)
-	hook, mend := refusing(t, "d0")
+	hook, mend := refusingTheFirst(t)
 	r.Decide(assigned(0, "t1", "ann", "bo"), assigned(1, "t2", "cy"), revoked(2, "t1", "ann", "bo"))
 	stop := r.start("hook=" + hook.URL)
 	r.awaitOffset("hook", 3)
@@ -200,7 +200,7 @@ func TestWhatFollowsAParkedDecisionWaitsForIt(t *testing.T) {
 func TestProbesFindThatAnEndpointIsBack(t *testing.T) {
 	r := newRig(t)
 	r.policy.ProbeEvery, r.policy.wakeEvery = 10*time.Millisecond, time.Hour
-	hook, mend := refusing(t, "d0")
+	hook, mend := refusingTheFirst(t)
 	r.Decide(assigned(0, "t1", "ann"), revoked(1, "t1", "ann"))
 	r.start("hook=" + hook.URL)
 	r.awaitOffset("hook", 2)
@@ -211,7 +211,7 @@ func TestProbesFindThatAnEndpointIsBack(t *testing.T) {
 
 func TestDiscardFreesWhatFollows(t *testing.T) {
 	r := newRig(t)
-	hook, _ := refusing(t, "d0")
+	hook, _ := refusingTheFirst(t)
 	r.Decide(assigned(0, "t1", "ann"), revoked(1, "t1", "ann"), assigned(2, "t2", "ann"))
 	r.start("hook=" + hook.URL)
 	r.awaitOffset("hook", 3)
@@ -224,7 +224,7 @@ func TestDiscardFreesWhatFollows(t *testing.T) {
 
 func TestAResendWaitsForANotifier(t *testing.T) {
 	r := newRig(t)
-	hook, mend := refusing(t, "d0")
+	hook, mend := refusingTheFirst(t)
 	r.Decide(assigned(0, "t1", "ann"))
 	stop := r.start("hook=" + hook.URL)
 	r.awaitOffset("hook", 1)

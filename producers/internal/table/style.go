@@ -64,9 +64,9 @@ func styleOfCode(format string) (s style) {
 			code[len(code)-1] += strings.Trim(part, `"`)
 		case part[0] == '\\':
 			code[len(code)-1] += part[1:]
-		case strings.Contains("-+() ", part):
+		case strings.ContainsAny(part[:1], "-+() "):
 			code[len(code)-1] += part
-		case !strings.Contains("[_*", part[:1]): // colours and padding show nothing
+		case !strings.ContainsAny(part[:1], "[_*"): // colours and padding show nothing
 			onlyDigits = false
 		}
 	}
