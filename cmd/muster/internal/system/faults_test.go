@@ -84,9 +84,10 @@ func (d *deployment) start(role string) *process {
 	return up(d.t, slices.Concat([]string{"--roles", role}, d.servers.flags(), d.trial.flags)...)
 }
 
+// stop ends the reconciler before the matchers, so that it can finish its round and leave a checkpoint.
 func (d *deployment) stop() {
-	for role, p := range d.processes {
-		if !p.Stop() {
+	for _, role := range slices.Backward(roles) {
+		if !d.processes[role].Stop() {
 			d.t.Errorf("the %s did not stop cleanly", role)
 		}
 	}

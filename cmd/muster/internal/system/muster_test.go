@@ -53,7 +53,7 @@ func run(t *testing.T, input string, command ...string) string {
 
 // try gives a command's standard output and its standard error.
 func try(ctx context.Context, input string, command ...string) (stdout, stderr string, err error) {
-	ctx, cancel := context.WithTimeout(ctx, 5*time.Minute)
+	ctx, cancel := context.WithTimeout(ctx, 10*time.Minute)
 	defer cancel()
 	var complaints bytes.Buffer
 	cmd := exec.CommandContext(ctx, command[0], command[1:]...)

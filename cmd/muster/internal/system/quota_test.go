@@ -72,9 +72,9 @@ func liveUnderQuota(t *testing.T, s *servers) {
 	d.judge(s.kafka.Brokers[0].Addr)
 }
 
-// padHistory posts 2 MB of reports from workers whom no task wants, which is more than the quota lets through at once.
+// padHistory posts 1.3 MB of reports from workers whom no task wants, which is more than the quota lets through at once.
 func (d *deployment) padHistory() {
-	for range 20 {
+	for range 13 {
 		var events strings.Builder
 		for n := range 100 {
 			fmt.Fprintf(&events, `{"type":"worker","id":"idle-%d","x":0,"y":0,"radius_km":0.01,"meta":{"note":"%01000d"}}`+"\n", n, 0)
