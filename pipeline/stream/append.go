@@ -104,12 +104,16 @@ func (k *Kafka) produce(ctx context.Context, topic string, queues []*queue) erro
 	var partitions []rawproduce.RequestPartition
 	var batches []*[]byte
 	inFlight := make(map[int32]*queue, len(queues))
-	now := time.Now().UnixMilli()
+	now, keyAnew := time.Now().UnixMilli(), isMarketTopic(topic)
 	for i, size := 0, 0; i < len(queues) && size < requestBytes; i++ {
 		q := queues[i]
-		q.sent, q.sentBytes = fitting(q.records, q.limit)
+		records := q.records
+		if keyAnew {
+			records = withFreshKeys(records)
+		}
+		q.sent, q.sentBytes = fitting(records, q.limit)
 		batch := batchRoom.Get().(*[]byte)
-		*batch, batches = encodeBatch(*batch, q.records[:q.sent], q.sentBytes, now), append(batches, batch)
+		*batch, batches = encodeBatch(*batch, records[:q.sent], q.sentBytes, now), append(batches, batch)
 		partitions = append(partitions, rawproduce.RequestPartition{
 			Partition: int32(q.partition), RecordSet: protocol.RawRecordSet{Reader: bytes.NewReader(*batch)},
 		})

@@ -65,9 +65,12 @@ func (k *Kafka) create(ctx context.Context, topics []createtopics.RequestTopic, 
 		if leftOut == nil {
 			return warnings, cmp.Or(err, explainCreation(topic, cause))
 		}
+		remedy := "muster leaves that out, so the cluster's own value holds"
+		if needsCompaction(topic.Name, leftOut) && !slices.Contains(leftOut, "cleanup.policy=delete") {
+			remedy = "muster has the topic compacted instead, which keeps all its records"
+		}
 		warnings = append(warnings, Finding{
-			Warning, "left_out", topic.Name, fmt.Sprintf("the cluster does not allow %s (%v)", strings.Join(leftOut, ", "), cause),
-			"muster leaves that out, so the cluster's own value holds",
+			Warning, "left_out", topic.Name, fmt.Sprintf("the cluster does not allow %s (%v)", strings.Join(leftOut, ", "), cause), remedy,
 		})
 	}
 	return warnings, err
@@ -90,6 +93,11 @@ func (k *Kafka) createWithFewer(ctx context.Context, topic createtopics.RequestT
 				leftOut = append(leftOut, setting.Name+"="+setting.Value)
 			} else {
 				topic.Configs = append(topic.Configs, setting)
+			}
+		}
+		if needsCompaction(topic.Name, leftOut) {
+			if i := slices.IndexFunc(topic.Configs, func(c createtopics.RequestConfig) bool { return c.Name == "cleanup.policy" }); i >= 0 {
+				topic.Configs[i].Value = "compact"
 			}
 		}
 		refused, err := k.offer(ctx, []createtopics.RequestTopic{topic}, trial)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kfake"
+	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/muster-dispatch/muster/pipeline/stream"
@@ -62,5 +63,28 @@ func TestATopicThatIsRefusedWhateverItsSettingsIsAnError(t *testing.T) {
 	err := f.log.Ensure(t.Context(), stream.Topic{Name: "managed", Partitions: 1})
 	if !errors.Is(err, stream.ErrRefused) || !strings.Contains(err.Error(), "managed: Policy Violation; set --kafka-replication") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestTheMarketTopicIsCompactedWhereItCannotBeKeptOtherwise(t *testing.T) {
+	t.Parallel()
+	f, cluster := onFake(t, stream.Topic{})
+	withPolicy(cluster, func(settings []string) bool { return !slices.Contains(settings, "retention.ms") })
+	market := stream.Topic{Name: stream.TopicsOf(f.Market).Market, Partitions: 1, LeastRetention: stream.ForEver}
+	f.topic = market.Name
+	must(t, f.log.Ensure(t.Context(), market))
+	f.append("same", "same")
+	f.append("same")
+	cluster.Compact()
+	f.expect(0, "same", "same", "same")
+	findings, err := f.log.Inspect(t.Context(), market)
+	if policy := *cluster.TopicInfo(f.topic).Configs["cleanup.policy"]; policy != "compact" || amiss(findings) != "" || err != nil {
+		t.Errorf("the policy is %s, with the findings %v, %v", policy, findings, err)
+	}
+
+	// A record without a key, as a market may have from before, would not survive.
+	must(t, f.other().ProduceSync(t.Context(), &kgo.Record{Value: []byte("old")}).FirstErr())
+	if findings, err = f.log.Inspect(t.Context(), market); !strings.Contains(amiss(findings), "fault cleanup_policy") {
+		t.Errorf("got %v, %v", findings, err)
 	}
 }

@@ -36,6 +36,14 @@ func (k *Kafka) Inspect(ctx context.Context, topics ...Topic) (findings []Findin
 				unchecked = append(unchecked, want.Name)
 				continue
 			}
+			kept, err := k.keptByCompaction(ctx, want.Name, settings[want.Name])
+			if err != nil {
+				return err
+			}
+			if kept {
+				delete(settings[want.Name], "cleanup.policy")
+				delete(settings[want.Name], "retention.ms")
+			}
 			findings = append(findings, compareSettings(want, len(found.Partitions[0].ReplicaNodes), settings[want.Name])...)
 		}
 		if len(unchecked) > 0 {

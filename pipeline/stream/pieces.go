@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 )
 
@@ -37,10 +36,8 @@ const (
 // splittable reports whether a topic is one of a market's that only muster writes.
 // Anyone may write arrivals, so its headers mean nothing, and an event always fits.
 func splittable(topic string) bool {
-	rest, ours := strings.CutPrefix(topic, "muster.")
-	market, _, _ := strings.Cut(rest, ".")
-	topics := TopicsOf(market)
-	return ours && topic != topics.Arrivals && slices.Contains(topics.all(), topic)
+	topics := topicsAround(topic)
+	return topic != topics.Arrivals && slices.Contains(topics.all(), topic)
 }
 
 type piece struct {

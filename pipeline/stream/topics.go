@@ -36,6 +36,12 @@ func (t Topics) all() []string {
 	return []string{t.Arrivals, t.Assignments, t.Rejected, t.Parked, t.Market, t.Cells, t.Proposals, t.Rounds, t.Checkpoints}
 }
 
+// topicsAround names the topics of the market that a topic's name points to, whether or not it is one of them.
+func topicsAround(topic string) Topics {
+	market, _, _ := strings.Cut(strings.TrimPrefix(topic, "muster."), ".")
+	return TopicsOf(market)
+}
+
 // clock names the topic on which Examine has the brokers stamp a record.
 func (t Topics) clock() string { return strings.TrimSuffix(t.Market, "market") + "clock" }
 
