@@ -98,7 +98,7 @@ func TestExamineFindsASessionTimeoutAndAClockOutOfRange(t *testing.T) {
 			be.PutUint64(batch[atFirstTime:], uint64(time.Now().Add(skew).UnixMilli()))
 			copy(batch[atMaxTime:], batch[atFirstTime:atMaxTime])
 			be.PutUint32(batch[atChecksum:], crc32.Checksum(batch[atAttributes:], crc32.MakeTable(crc32.Castagnoli)))
-			return nil, nil, false
+			return nil, nil, false //nolint:nilnil // the broker goes on to handle it
 		})
 		findings, err := f.log.Examine(t.Context(), f.Market, []stream.Topic{{Name: f.topic, Partitions: 1}}, []string{f.group})
 		if got := amiss(findings); got != want || err != nil {

@@ -30,7 +30,7 @@ func TestAGroupsRequestsGoToItsCoordinator(t *testing.T) {
 			}
 		default:
 		}
-		return nil, nil, false
+		return nil, nil, false //nolint:nilnil // the broker goes on to handle it
 	})
 	for n := 0; cluster.CoordinatorFor(f.group) == 0; n++ { // the client was given broker 0
 		f.group = fmt.Sprint("group-", n)

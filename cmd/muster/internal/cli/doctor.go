@@ -55,7 +55,7 @@ func (d *doctorFlags) run(cmd *cobra.Command, _ []string) (err error) {
 	if o.Kafka, err = d.servers.kafkaConfig(nil); err != nil {
 		return err
 	}
-	if err := o.Spec.Grid.Validate(); err != nil {
+	if err := o.Spec.Validate(); err != nil {
 		return usageError{err}
 	}
 	if err := checkTopicFlags(o.Spec.Partitions, o.Spec.Retention); err != nil {
