@@ -21,6 +21,7 @@ type listing struct {
 	capped  bool            // the walk ended at its depth, with cheaper crews still likely further on
 	routes  bool            // it met a worker who takes several tasks
 	halted  bool            // it was given up, for one of the reasons in reach
+	yielded bool            // and that reason was that most of its workers have routes
 }
 
 func (l *listing) cut() bool { return l.floor < math.Inf(1) }
@@ -35,12 +36,12 @@ func (l listing) clone() listing {
 
 // reach says how far to walk from a task in search of candidates, nearest first.
 type reach struct {
-	depth   int  // the most workers to look at, but for skills that still lack candidates
-	least   int  // past this many, stop once workers are too far to be cheaper
-	sample  bool // add workers from all over the task's range to a list that is cut short
-	idle    bool // look only at workers with no stop
-	shared  bool // halt at a worker who has stops: the draft is being read concurrently
-	yielded bool // halt once most of the workers so far have routes: package routes lists its own
+	depth  int  // the most workers to look at, but for skills that still lack candidates
+	least  int  // past this many, stop once workers are too far to be cheaper
+	sample bool // add workers from all over the task's range to a list that is cut short
+	idle   bool // look only at workers with no stop
+	shared bool // halt at a worker who has stops: the draft is being read concurrently
+	yields bool // halt once most of the workers so far have routes: package routes lists its own
 
 	future *solver // if set, ask what the workers could do in its round, which is later
 }
@@ -134,8 +135,8 @@ func (l *lister) walk() (frontierKm float64) {
 		if walked++; w.MaxTasks > 1 {
 			routed++
 		}
-		if l.yielded && 2*routed > walked {
-			l.routes, l.halted = true, true
+		if l.yields && 2*routed > walked {
+			l.routes, l.halted, l.yielded = true, true, true
 		} else {
 			l.consider(w)
 		}

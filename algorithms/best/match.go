@@ -59,7 +59,7 @@ func (s *solver) list(p *problem, reachOf func(*model.Task) reach) {
 	again := p.Solver != nil
 	list := func(l *lister, i int, shared bool) {
 		r := reachOf(p.entries[i].Task)
-		r.shared, r.yielded = shared, true
+		r.shared, r.yields = shared, true
 		p.listings[i] = l.list(p.entries[i].Opening, r).clone()
 	}
 	redo := make([]bool, len(p.entries))
@@ -69,7 +69,7 @@ func (s *solver) list(p *problem, reachOf func(*model.Task) reach) {
 		for i := from; i < to; i++ {
 			if !again || p.listings[i].deepens() {
 				list(l, i, true)
-				redo[i] = p.listings[i].halted
+				redo[i] = p.listings[i].halted && !p.listings[i].yielded
 			}
 		}
 	})

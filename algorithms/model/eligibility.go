@@ -7,7 +7,13 @@ package model
 func (w *Worker) MayJoin(t *Task) bool { return w.Reaches(t) && !t.DeclinedBy(w) }
 
 // Reaches reports whether the task is within the worker's radius, which is a straight line on any Network.
-func (w *Worker) Reaches(t *Task) bool { return w.Origin.Km(t.At) <= w.RadiusKm+SlackKm }
+func (w *Worker) Reaches(t *Task) bool {
+	// The chord is never longer than the distance, and needs no root.
+	if km := w.RadiusKm + 2*SlackKm; w.Origin.Chord2(t.At) > km*km {
+		return false
+	}
+	return w.Origin.Km(t.At) <= w.RadiusKm+SlackKm
+}
 
 // Covers counts the task's needs that the worker could take, and sums its fees for them. It could do the
 // task alone if that is all of them. A skill that is listed twice counts once, since it needs two members.

@@ -37,15 +37,19 @@ type node struct {
 
 func (f *Finder) branchAndBound(relaxed, limit float64) Answer {
 	b := &f.branch
-	b.partial, b.cost, b.lower, b.left = b.partial[:0], limit, relaxed, branchLimit
+	moves, steps := branchLimit, fallbackSteps
+	if f.Hasty {
+		moves, steps = hastyMoves, 0
+	}
+	b.partial, b.cost, b.lower, b.left = b.partial[:0], limit, relaxed, moves
 	f.crew = f.crew[:0]
 	f.listMoves(limit)
 	f.cover(node{open: f.task.all(), earliest: model.Always, latest: model.Never}, 0)
-	f.Work += int64(branchLimit - b.left)
+	f.Work += int64(moves - b.left)
 
 	a := Answer{nil, inf, b.cost}
 	if b.left <= 0 {
-		a.Lower = max(relaxed, f.cheapestLarge(b.cost, fallbackSteps).Lower)
+		a.Lower = max(relaxed, f.cheapestLarge(b.cost, steps).Lower)
 	}
 	if len(f.crew) > 0 {
 		a.Crew, a.Cost = f.crew, f.priced(f.crew)

@@ -134,6 +134,28 @@ func TestLargeTasksGetASoundAnswer(t *testing.T) {
 	}
 }
 
+func TestAHastyAnswerKeepsTheRulesAndIsOftenTheCheapest(t *testing.T) {
+	f := Finder{Hasty: true}
+	possible, optimal := 0, 0
+	for seed := range uint64(600) {
+		rng := rand.New(rand.NewPCG(seed, 5))
+		task, prices := randomTask(rng, 1+rng.IntN(16), 8)
+		want, a := bruteForce(&task, prices), f.Cheapest(&task, prices, inf)
+		if a.Lower > want || a.Cost != naiveCost(&task, a.Crew, prices) {
+			t.Fatalf("seed %d: got %+v; the cheapest crew costs %v", seed, a, want)
+		}
+		if want < inf {
+			possible++
+			if a.Cost == want {
+				optimal++
+			}
+		}
+	}
+	if possible < 200 || optimal < possible*2/3 {
+		t.Errorf("%d of %d crews were the cheapest", optimal, possible)
+	}
+}
+
 func TestAProofFindsALargeTasksCheapestCrew(t *testing.T) {
 	f := Finder{ProofMoves: 100_000}
 	possible, impossible := 0, 0

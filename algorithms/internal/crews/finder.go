@@ -13,6 +13,8 @@ type Finder struct {
 	Steps int
 	// ProofMoves is how many moves of a branch and bound such a task then gets, to prove its crew the cheapest.
 	ProofMoves int
+	// Hasty is for a caller who wants a good crew in microseconds, and will ask again.
+	Hasty bool
 	// Work grows by about one for each candidate or subset looked at.
 	Work int64
 
@@ -41,6 +43,8 @@ func (f *Finder) Cheapest(t *Task, prices []float64, limit float64) Answer {
 	f.task, f.prices = t, prices
 	f.Work += int64(len(t.Candidates)) + 1
 	switch {
+	case f.Hasty && t.needs > HastyNeeds:
+		return f.cheapestHasty(limit)
 	case !t.Exact():
 		return f.prove(f.cheapestLarge(limit, f.Steps), limit)
 	case t.Single():

@@ -11,12 +11,13 @@ import (
 // below; subgradient steps move the rewards, and greedy passes that they
 // guide build crews.
 type multipliers struct {
-	reward []float64 // by skill
-	open   []int     // by skill: the demand that is not yet met
-	usable []int32   // the candidates who have a finite price
-	live   []int32
-	gains  []rank
-	trial  Crew
+	reward   []float64 // by skill
+	rewarded bool      // if not, every reward is 0
+	open     []int     // by skill: the demand that is not yet met
+	usable   []option  // the candidates who have a finite price
+	live     []option
+	gains    []rank
+	trial    Crew
 
 	// When a greedy crew is too large or paid too much, later passes are charged for it.
 	perMember, perPay float64
@@ -33,9 +34,10 @@ const (
 
 func (f *Finder) cheapestLarge(limit float64, steps int) Answer {
 	m := &f.large
-	if !f.startRewards() {
+	if !f.listUsable() {
 		return Answer{nil, inf, limit}
 	}
+	f.startRewards()
 	a := Answer{nil, inf, -inf}
 	pace, stale, target := 1.0, 0, inf
 	for step := 0; step <= steps || a.Crew == nil && step <= steps+rescueSteps; step++ {
@@ -63,34 +65,45 @@ func (f *Finder) cheapestLarge(limit float64, steps int) Answer {
 	return a
 }
 
-// startRewards rewards each skill with the least that it costs as a share of a
-// candidate. It reports false if some skill has too few candidates.
-func (f *Finder) startRewards() bool {
+// listUsable starts a search with no rewards. It reports false if some skill has too few candidates.
+func (f *Finder) listUsable() bool {
 	t, m := f.task, &f.large
-	m.reward, m.open = filled(m.reward, len(t.demand), inf), append(m.open[:0], t.demand...)
-	m.usable, m.perMember, m.perPay = m.usable[:0], 0, 0
+	m.reward, m.open = filled(m.reward, len(t.demand), 0), append(m.open[:0], t.demand...)
+	m.usable, m.perMember, m.perPay, m.rewarded = m.usable[:0], 0, 0, false
 	for i := range t.Candidates {
 		c := &t.Candidates[i]
-		cost := f.costOf(c)
-		if cost == inf {
+		o := option{cost: f.costOf(c), candidate: int32(i)}
+		if o.cost == inf {
 			continue
 		}
-		m.usable = append(m.usable, int32(i))
-		for _, o := range t.offersOf(c) {
-			m.reward[o.Skill] = min(m.reward[o.Skill], math.Floor(max(0, cost)/float64(c.offers))+o.Fee)
-			m.open[o.Skill]--
+		for _, offer := range t.offersOf(c) {
+			o.skills |= skillBit(offer.Skill)
+			m.open[offer.Skill]--
 		}
+		m.usable = append(m.usable, o)
 	}
 	return slices.Max(m.open) <= 0 && t.MostRepeated() <= t.maxCrew
+}
+
+// startRewards rewards each skill with the least that it costs as a share of a candidate.
+func (f *Finder) startRewards() {
+	t, m := f.task, &f.large
+	m.reward, m.rewarded = filled(m.reward, len(t.demand), inf), true
+	for _, o := range m.usable {
+		c := &t.Candidates[o.candidate]
+		for _, offer := range t.offersOf(c) {
+			m.reward[offer.Skill] = min(m.reward[offer.Skill], math.Floor(max(0, o.cost)/float64(c.offers))+offer.Fee)
+		}
+	}
 }
 
 // relaxLarge gives the bound at the present rewards, and leaves in open the demand that its crew does not meet.
 func (f *Finder) relaxLarge() (lower float64) {
 	t, m := f.task, &f.large
 	m.gains = m.gains[:0]
-	for _, i := range m.usable {
-		if cost := f.netCost(&t.Candidates[i]); cost < 0 {
-			m.gains = append(m.gains, rank{cost, i})
+	for _, o := range m.usable {
+		if cost := f.netCost(&t.Candidates[o.candidate]); cost < 0 {
+			m.gains = append(m.gains, rank{cost, o.candidate})
 		}
 	}
 	f.Work += int64(len(m.usable))

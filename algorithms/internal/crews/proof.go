@@ -31,11 +31,11 @@ func (f *Finder) prove(a Answer, limit float64) Answer {
 	}
 	skills, surplus := len(t.demand), 0.0
 	p.bids, p.order, p.widest = make([][]bid, skills), p.order[:0], 0
-	for _, i := range f.large.usable {
-		c := &t.Candidates[i]
+	for _, usable := range f.large.usable {
+		c := &t.Candidates[usable.candidate]
 		net := f.netCost(c)
 		for _, o := range t.offersOf(c) {
-			p.bids[o.Skill] = append(p.bids[o.Skill], bid{i, o.Fee, net})
+			p.bids[o.Skill] = append(p.bids[o.Skill], bid{usable.candidate, o.Fee, net})
 		}
 		surplus, p.widest = surplus+min(0, net), max(p.widest, int(c.offers))
 	}

@@ -117,6 +117,11 @@ func (t *Task) Alone(c *Candidate) float64 {
 // Reuse makes a task that has no candidates yet write them over those of another.
 func (t *Task) Reuse(old *Task) { t.Candidates, t.offers = old.Candidates[:0], old.offers[:0] }
 
+// Grow makes room for about so many more candidates.
+func (t *Task) Grow(n int) {
+	t.Candidates, t.offers = slices.Grow(t.Candidates, n), slices.Grow(t.offers, 2*n)
+}
+
 // Clone copies a task, into no more memory than it needs.
 func (t *Task) Clone() Task {
 	c := *t
@@ -160,6 +165,13 @@ func (t *Task) FirstSkill(c *Candidate) int {
 
 func (t *Task) offersOf(c *Candidate) []Offer {
 	return t.offers[c.firstOffer : c.firstOffer+int32(c.offers)]
+}
+
+func (t *Task) skillBits(c *Candidate) (skills uint64) {
+	for _, o := range t.offersOf(c) {
+		skills |= skillBit(o.Skill)
+	}
+	return skills
 }
 
 func (t *Task) lowBit(skill int) uint16 { return t.runs[skill] & -t.runs[skill] }

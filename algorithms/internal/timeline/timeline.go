@@ -18,8 +18,8 @@ import (
 
 // Stop is something to be done at one place.
 type Stop struct {
-	Task             *model.Task
 	At               model.Point
+	Task             *model.Task
 	Earliest, Latest model.Time // its start
 	DurationMs       model.Time
 }
@@ -31,19 +31,17 @@ func StopOf(t *model.Task, earliest, latest model.Time) Stop {
 
 // Visit is a stop in a timeline. Key is whatever the timeline's owner knows it by.
 type Visit[K any] struct {
+	// Set by Schedule. What Gaps reads comes first, to share a cache line.
+	Start, End model.Time // as early as the visits before allow
+	Due        model.Time // the latest start that the visits after allow
+	Leg        model.Leg  // from the visit before
+
 	Stop
 	Key  K
 	Held bool // an earlier round assigned it, and announced Task.Start
 
-	Leg model.Leg // from the visit before
-
-	// Set by Schedule.
-	Start, End model.Time // as early as the visits before allow
-	Due        model.Time // the latest start that the visits after allow
-	RestMs     model.Time // on the move and on site, from its start to the end of the last stop
-
-	// Set by Charge, unless it is held.
-	AddedKm float64
+	RestMs  model.Time // set by Schedule: on the move and on site, from its start to the end of the last stop
+	AddedKm float64    // set by Charge, unless it is held
 }
 
 // Timeline is one worker's plan.
@@ -51,6 +49,7 @@ type Timeline[K any] struct {
 	Worker   *model.Worker
 	TravelKm float64 // what the worker may cover
 	kmPerMs  float64 // its range
+	homeward bool    // it has a destination
 
 	// The first visit is the departure: its task is the one under way, if any. The last is the
 	// destination, which lies no distance from anywhere if the worker has none.
@@ -65,7 +64,7 @@ type Timeline[K any] struct {
 // Reset starts a timeline with no stops, in the memory that it has, and with room for so many.
 func (t *Timeline[K]) Reset(from Departure, room int) {
 	w := from.Worker
-	t.Worker, t.TravelKm, t.kmPerMs = w, from.TravelKm, w.RangeKm(1)
+	t.Worker, t.TravelKm, t.kmPerMs, t.homeward = w, from.TravelKm, w.RangeKm(1), w.Dest != nil
 	t.Visits = slices.Grow(t.Visits[:0], room+2)[:2]
 	t.Visits[0] = Visit[K]{Stop: Stop{Task: from.Working, At: from.At}, Held: true, End: from.Time}
 	if from.Working != nil {
@@ -106,7 +105,7 @@ func (t *Timeline[K]) Remove(i int) {
 }
 
 // hasPlace is false only of the destination of a worker who has none.
-func (t *Timeline[K]) hasPlace(i int) bool { return i < len(t.Visits)-1 || t.Worker.Dest != nil }
+func (t *Timeline[K]) hasPlace(i int) bool { return i < len(t.Visits)-1 || t.homeward }
 
 func (t *Timeline[K]) measure(i int) {
 	if t.hasPlace(i) {

@@ -3,12 +3,14 @@ package routes
 import (
 	"slices"
 
+	"github.com/muster-dispatch/muster/algorithms/internal/crews"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
 // appraise finds what each free job might be worth, gives up on those that can be worth
 // nothing, and tells each worker which jobs want it. It is the last step in posing a problem.
-func (p *problem) appraise(prices prices) {
+// It gives back the solution on which it tried the jobs, whose memory the search can use.
+func (p *problem) appraise(prices prices) *solution {
 	own := make([]candidate, len(p.workers))
 	for id := range p.workers {
 		own[id] = candidate{worker: int32(id)}
@@ -16,10 +18,11 @@ func (p *problem) appraise(prices prices) {
 			p.jobs[old].candidates = own[id : id+1]
 		}
 	}
-	a := appraiser{search: p.adopt(&model.Proposal{}, prices, 0), verdicts: make([]verdict, len(p.jobs))}
+	room := &solution{make([]route, len(p.workers)), make([]booking, len(p.jobs))}
+	a := appraiser{search: p.adopt(room, &model.Proposal{}, prices, 0), verdicts: make([]verdict, len(p.jobs))}
 	a.waiving = true
 	for id := range p.workers {
-		p.workers[id].oldKm, p.workers[id].oldMs = a.routes[id].Km, a.routes[id].BusyMs
+		p.workers[id].oldKm, p.workers[id].oldMs = a.routes[id].Km, a.routes[id].occupiedMs()
 	}
 	p.free = slices.DeleteFunc(p.free, func(id int32) bool {
 		p.jobs[id].fixed = !a.possible(id)
@@ -34,6 +37,7 @@ func (p *problem) appraise(prices prices) {
 			p.workers[c.worker].wanted = append(p.workers[c.worker].wanted, id)
 		}
 	}
+	return room
 }
 
 // appraiser tries jobs on routes that have no new stops.
@@ -70,7 +74,7 @@ func (a *appraiser) possible(id int32) bool {
 // mayHaveCrew tries a job with no rival for its workers. It does so only where failing is good evidence:
 // one worker's old stops may yet be put in another order, and the heuristic for a large crew may yet be lucky.
 func (a *appraiser) mayHaveCrew(j *job) bool {
-	if j.solo() || !j.cover.Exact() || len(j.dependents) > 0 {
+	if j.solo() || len(j.Needs) > crews.HastyNeeds || len(j.dependents) > 0 {
 		return true
 	}
 	a.collectAll(j, j.earliest)

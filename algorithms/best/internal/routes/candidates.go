@@ -61,6 +61,7 @@ type prospect struct {
 func (p *problem) findCandidates(d *draft.Draft) {
 	const batch, chunk = 256, 8
 	_, open := p.round.Counts()
+	p.workers = slices.Grow(p.workers, min(open, perNeed*len(p.free)))
 	first := prospector{problem: p, few: open <= min(listedWorkers, 256+64*len(p.free)), listed: sync.OnceValue(p.setOutAll)}
 	ranked := make([][]prospect, min(batch, len(p.free)))
 	for ids := range slices.Chunk(p.free, batch) {
@@ -92,8 +93,11 @@ func (s *prospector) rank(room []prospect, id int32) []prospect {
 		s.lookThroughList(j)
 	}
 	slices.SortFunc(s.prospects, func(a, b prospect) int {
-		if a.rank != b.rank {
-			return cmp.Compare(a.rank, b.rank)
+		switch {
+		case a.rank < b.rank:
+			return -1
+		case a.rank > b.rank:
+			return 1
 		}
 		return cmp.Compare(a.draw, b.draw)
 	})
@@ -108,7 +112,7 @@ func (s *prospector) lookThroughList(j *job) {
 	for _, part := range [2][]worker{listed[first:], listed[:first]} {
 		for i := 0; i < len(part) && len(s.prospects) < enough; i++ {
 			w := &part[i]
-			if (w.Mask&j.Mask != 0 || len(w.Preferences) > 0) && w.from.Might(&s.stop) && w.MayJoin(j.Task) {
+			if (w.Mask&j.Mask != 0 || len(w.Preferences) > 0) && w.MayJoin(j.Task) && w.from.Might(&s.stop) {
 				s.consider(j, w)
 			}
 		}
@@ -139,7 +143,7 @@ func (s *prospector) consider(j *job, w *worker) {
 			fees += fee
 		}
 	}
-	if j.solo() && !coversAll(w.Worker, j.Task) || c.covers == 0 && j.all != 0 && c.liking <= 0 {
+	if j.solo() && (c.covers != j.all || len(j.Needs) > 1 && !coversAll(w.Worker, j.Task)) || c.covers == 0 && j.all != 0 && c.liking <= 0 {
 		return
 	}
 	km := w.roughDetourKm(j.At)
@@ -176,6 +180,7 @@ func (w *worker) roughDetourKm(at model.Point) float64 {
 func (p *problem) choose(id int32, ranked []prospect, d *draft.Draft) {
 	var kept [maxNeeds]int
 	open, spare := p.jobs[id].all, perNeed
+	p.jobs[id].expect(min(len(ranked), perNeed*(1+len(p.jobs[id].Needs))))
 	for _, c := range ranked {
 		if c.covers&open == 0 && (spare == 0 || c.liking <= 0 && p.jobs[id].all != 0) {
 			continue
@@ -204,14 +209,18 @@ func (p *problem) addCandidate(id, worker int32, liking float64) {
 	j, w := &p.jobs[id], p.workers[worker].Worker
 	_, fees := w.Covers(j.Task)
 	j.candidates = append(j.candidates, candidate{worker, int32(len(j.candidates)), fees, liking})
-	if j.solo() {
-		return
+	if !j.solo() {
+		var room [8]crews.Offer
+		j.cover.Add(crews.Candidate{Worker: worker}, j.cover.Offers(room[:0], w))
 	}
-	if j.cover == nil {
+}
+
+// expect readies a free job for about so many candidates.
+func (j *job) expect(n int) {
+	if j.candidates = make([]candidate, 0, n); !j.solo() {
 		j.cover = new(crews.TaskOf(j.Task))
+		j.cover.Grow(n)
 	}
-	var room [8]crews.Offer
-	j.cover.Add(crews.Candidate{Worker: worker}, j.cover.Offers(room[:0], w))
 }
 
 // candidateOf finds a worker among a job's candidates, or gives nil.

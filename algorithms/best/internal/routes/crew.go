@@ -2,6 +2,7 @@ package routes
 
 import (
 	"math"
+	"slices"
 
 	"github.com/muster-dispatch/muster/algorithms/internal/crews"
 	"github.com/muster-dispatch/muster/algorithms/model"
@@ -14,8 +15,11 @@ type crewFinder struct {
 	crew []offer
 }
 
+// crewTries is how many ever sooner crews are looked for, to spare members from waiting for the last to come.
+const crewTries = 3
+
 // cheapestCrew chooses among s.offers a crew that is worth having, or gives nil.
-func (s *search) cheapestCrew(j *job, how insertion) []offer {
+func (s *search) cheapestCrew(j *job, how insertion) (best []offer) {
 	f := &s.crews
 	f.task.Restart(j.cover)
 	for i := range s.offers {
@@ -25,25 +29,35 @@ func (s *search) cheapestCrew(j *job, how insertion) []offer {
 			f.task.List(c)
 		}
 	}
-	f.Work = 0
-	found := f.Cheapest(&f.task, nil, s.limit(j))
-	s.work += int(f.Work / crewWorkPerUnit)
-	if found.Crew == nil {
-		return nil
+	f.Work, f.Hasty = 0, true
+	least := s.limit(j)
+	for range crewTries {
+		found := f.Cheapest(&f.task, nil, least)
+		if found.Crew == nil {
+			break
+		}
+		// Each offer is priced at its own earliest start, and the crew starts at the last of those.
+		start, delay := model.Always, 0.0
+		for _, c := range found.Crew {
+			start = max(start, c.Earliest)
+		}
+		for _, c := range found.Crew {
+			delay += s.delayCost(&s.offers[c.Tag], start)
+		}
+		if found.Cost+delay < least {
+			f.crew = f.crew[:0]
+			for _, c := range found.Crew {
+				f.crew = append(f.crew, s.offers[c.Tag])
+			}
+			best, least = f.crew, found.Cost+delay
+		}
+		if delay == 0 {
+			break
+		}
+		f.task.Candidates = slices.DeleteFunc(f.task.Candidates, func(c crews.Candidate) bool { return c.Earliest >= start })
 	}
-	start := model.Always
-	f.crew = f.crew[:0]
-	for _, c := range found.Crew {
-		f.crew, start = append(f.crew, s.offers[c.Tag]), max(start, c.Earliest)
-	}
-	// Each offer was priced at its own earliest start, and the crew starts at the last of those.
-	for i := range f.crew {
-		found.Cost += s.delayCost(&f.crew[i], start)
-	}
-	if found.Cost >= s.limit(j) {
-		return nil
-	}
-	return f.crew
+	s.work += int(f.Work) + 2*len(s.offers)
+	return best
 }
 
 // partLimit is the most that part of a crew may cost: the satisfaction of the rest may make up for it.

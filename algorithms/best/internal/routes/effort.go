@@ -14,8 +14,6 @@ const (
 	fewestRivals, mostRivals = 8, 48
 	// A market's first round is often its only one, so up to coldChanges of its changes count coldExtra times more.
 	coldChanges, coldExtra = 500, 4
-	// crewWorkPerUnit is how many steps of the search for a crew take as long as one unit.
-	crewWorkPerUnit = 2
 	// fullHeat is the heat at the start, in mean gains of a stop.
 	fullHeat = 2
 	// steerShare is the part of what a km earns that a cold search charges for it at the start.

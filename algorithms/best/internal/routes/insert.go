@@ -8,7 +8,7 @@ const soloTries = 3
 // insertion says how to look for a job's place.
 type insertion struct {
 	blinkOneIn int  // unless 0, how seldom it overlooks an offer, so as not always to rebuild what was ruined
-	touched    bool // only routes that changed can have a place for it, if one worker does it all
+	touched    bool // it had no place, so it can have one only through a route that changed
 }
 
 func (s *search) blinks(how insertion) bool {
@@ -23,6 +23,9 @@ func (s *search) insert(id int32, how insertion) bool {
 		return false
 	}
 	if !j.solo() {
+		if how.touched && !s.anyTouchedFits(j, earliest) {
+			return false
+		}
 		s.collectAll(j, earliest)
 		crew := s.cheapestCrew(j, how)
 		return crew != nil && s.tryPlace(id, earliest, crew)

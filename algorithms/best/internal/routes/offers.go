@@ -29,6 +29,19 @@ func (s *search) collectAll(j *job, earliest model.Time) {
 	}
 }
 
+// anyTouchedFits reports whether any route that has changed has an offer for a job.
+func (s *search) anyTouchedFits(j *job, earliest model.Time) bool {
+	s.offers = s.offers[:0]
+	s.work += len(j.candidates) / 4
+	limit, stop := s.partLimit(j), j.stop(earliest)
+	for i := 0; i < len(j.candidates) && len(s.offers) == 0; i++ {
+		if c := &j.candidates[i]; s.touched.workers.has[c.worker] {
+			s.collect(j, c, &stop, limit)
+		}
+	}
+	return len(s.offers) > 0
+}
+
 // collect appends the offers of one candidate that cost less than limit.
 func (s *search) collect(j *job, c *candidate, stop *timeline.Stop, limit float64) {
 	if s.work += 2; !s.lane.hasWorker(c.worker) {

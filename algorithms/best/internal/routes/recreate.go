@@ -1,7 +1,6 @@
 package routes
 
 import (
-	"cmp"
 	"slices"
 )
 
@@ -100,6 +99,14 @@ func (s *search) order(seed int32) {
 			t.key = float64(j.latest-j.earliest) * noise
 		}
 	}
-	slices.SortFunc(s.turns, func(a, b turn) int { return cmp.Compare(a.key, b.key) })
+	slices.SortFunc(s.turns, func(a, b turn) int {
+		switch {
+		case a.key < b.key:
+			return -1
+		case a.key > b.key:
+			return 1
+		}
+		return 0
+	})
 	s.work += 6 * len(s.turns)
 }

@@ -71,9 +71,7 @@ func solve(r *model.Round, d *draft.Draft, tasks []*model.Task, o Options) (Resu
 			w.reserve = float64(o.Reserve(w.Worker))
 		}
 	}
-	p.appraise(prices)
-
-	s := p.adopt(&given, prices, mix(mix(r.Settings.Seed)^uint64(r.Now))+uint64(r.Shard))
+	s := p.adopt(p.appraise(prices), &given, prices, mix(mix(r.Settings.Seed)^uint64(r.Now))+uint64(r.Shard))
 	s.restore(plan)
 	s.construct()
 	s.improve(s.effort(past.history.stops == 0))

@@ -49,11 +49,11 @@ func (p *problem) ensureCandidate(id, worker int32) {
 	}
 }
 
-// adopt starts a search from a proposal.
-func (p *problem) adopt(given *model.Proposal, prices prices, seed uint64) *search {
-	s := p.newSearch(&solution{make([]route, len(p.workers)), make([]booking, len(p.jobs))}, prices, seed)
+// adopt starts a search from a proposal. The solution is empty, or has the workers' present plans and nothing more.
+func (p *problem) adopt(room *solution, given *model.Proposal, prices prices, seed uint64) *search {
+	s := p.newSearch(room, prices, seed)
 	for id := range p.jobs {
-		if j := &p.jobs[id]; j.old() {
+		if j := &p.jobs[id]; j.old() && !s.bookings[id].placed() {
 			s.bookings[id] = booking{crew: []int32{j.owner}, earliest: j.earliest, latest: j.latest}
 		}
 	}
