@@ -77,7 +77,14 @@ func interrupted(t *testing.T) *testrecord.Market {
 	o := testkit.Options("best")
 	o.Shards, o.CellKm, o.Settings.Round, o.Settings.Hold = 2, 4, 2*time.Minute, 4*time.Minute
 	refused := testkit.Parse(t, `{"type":"task","id":"on-earth","time":"2026-01-05T08:45:00Z","lat":1,"lon":1}`)
-	m := testrecord.New(t, append(testkit.Mixed(3, 24), refused...), o)
+	// These leave in the sample a course, an unblocked task, and a trace with a decline.
+	late := testkit.Parse(t, `
+		{"type":"worker","id":"solo","x":90,"y":0,"max_tasks":2}
+		{"type":"task","id":"overrun","x":90,"y":0,"duration_s":60}
+		{"type":"task","id":"sequel","x":90,"y":0,"depends_on":["overrun"],"start_after":"2026-01-05T12:00:00Z"}
+		{"type":"task_declined","id":"unheard-of","worker":"solo"}
+		{"type":"task_completed","id":"overrun","time":"2026-01-05T08:09:00Z"}`)
+	m := testrecord.New(t, slices.Concat(testkit.Mixed(3, 24), refused, late), o)
 	must(0, m.Log.Append(t.Context(), m.Topics.Arrivals, []stream.Record{{Value: []byte("garbled")}}))(t)
 	log := &rationedLog{Log: m.Log, topic: m.Topics.Rounds, ration: make(chan struct{}, 1)}
 	m.Log = log
