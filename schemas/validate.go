@@ -165,23 +165,21 @@ func (c *checker) text(f *field, name string) {
 	}
 }
 
-// fits checks the length of a list or a map, and reports whether there is no fault so far.
-func (c *checker) fits(f *field, n int) bool {
+func (c *checker) length(f *field, n int) {
 	if float64(n) > f.most {
 		c.fail(fieldErrorf(f.Name, "has %d entries, and the limit is %.0f", n, f.most))
 	}
-	return c.err == nil
 }
 
 func (c *checker) names(f *field, names []string) {
-	c.fits(f, len(names))
+	c.length(f, len(names))
 	for i := 0; i < len(names) && c.err == nil; i++ {
 		c.text(f, names[i])
 	}
 }
 
 func (c *checker) amounts(f *field, pairs []Pair[Money]) {
-	c.fits(f, len(pairs))
+	c.length(f, len(pairs))
 	for i := 0; i < len(pairs) && c.err == nil; i++ {
 		p := pairs[i]
 		c.text(f, p.Key)

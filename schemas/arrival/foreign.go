@@ -146,9 +146,10 @@ func plain(t *avro.Type, value any) (_ any, err error) {
 func branchNamed(union *avro.Type, name string) *avro.Type {
 	found := &avro.Type{}
 	for _, branch := range union.Branches {
-		if branch.Kind == name {
+		switch branch.Kind {
+		case name:
 			return branch
-		} else if branch.Kind == "record" {
+		case "record":
 			found = branch
 		}
 	}

@@ -67,12 +67,12 @@ func TestWhatCountsAsAMisspelling(t *testing.T) {
 func TestAJSONSchemasOptionalPropertiesAreIgnored(t *testing.T) {
 	s := parseJSONSchema(`{"properties":{"id":{},"origin":{},"tenant":{},"expire_at":{}},"required":["id","tenant"]}`)
 	for member, want := range map[string]string{
-		`"origin": {"a":[1]} `: "<nil>",
-		`"tenant":1`:           "tenant: unknown field",
-		`"expire_at":1`:        `did you mean "expires_at"`,
-		`"undeclared":1`:       "undeclared: unknown field",
-		`"origin":1,"id":"u"`:  "id: given twice",
-		`"origin":`:            "not valid JSON",
+		`"origin": {"a":[1]}`: "<nil>",
+		`"tenant":1`:          "tenant: unknown field",
+		`"expire_at":1`:       `did you mean "expires_at"`,
+		`"undeclared":1`:      "undeclared: unknown field",
+		`"origin":1,"id":"u"`: "id: given twice",
+		`"origin":`:           "not valid JSON",
 	} {
 		e, err := s.decode([]byte("{ " + member + "," + taskJSON[1:]))
 		if !strings.Contains(fmt.Sprint(err), want) || err == nil && string(e.AppendJSON(nil)) != taskJSON {

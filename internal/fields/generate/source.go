@@ -299,7 +299,7 @@ func (s *source) check(members []member) {
 				s.line("c.%s(%s, %s)", m.method(), m.row, m.value())
 				return
 			}
-			s.line("for i := 0; i < len(%s) && c.fits(%s, len(%[1]s)); i++ {\nitem := &%[1]s[i]", m.path, m.row)
+			s.line("c.length(%[2]s, len(%[1]s))\nfor i := 0; i < len(%[1]s) && c.err == nil; i++ {\nitem := &%[1]s[i]", m.path, m.row)
 			s.check(m.items())
 			s.line("c.err = inEntry(%s, i, c.err)\n}", m.row)
 		})

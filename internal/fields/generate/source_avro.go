@@ -29,7 +29,7 @@ func (s *source) avroCodecs(versions []version) {
 	for _, v := range versions {
 		if v != newest {
 			s.method(fmt.Sprintf("outgrowsVersion%d() bool", v.number), reading, func(members []member) {
-				s.outgrows(v, v.record, members)
+				s.outgrows(v.record, members)
 				s.line("return false")
 			})
 		}
@@ -56,7 +56,7 @@ func (s *source) symbols(v version, enum *avro.Type) string {
 }
 
 // outgrows writes a test for each thing that the record can have and this version cannot.
-func (s *source) outgrows(v version, record *avro.Type, members []member) {
+func (s *source) outgrows(record *avro.Type, members []member) {
 	yes := func() { s.line("return true") }
 	for _, m := range members {
 		line := lineOf(record, m.Columns()[0])
@@ -72,7 +72,7 @@ func (s *source) outgrows(v version, record *avro.Type, members []member) {
 		}
 		if m.Kind == fields.Records {
 			s.line("for i := range %s {\nitem := &%[1]s[i]\n_ = item", m.path)
-			s.outgrows(v, spelt.Items, m.items())
+			s.outgrows(spelt.Items, m.items())
 			s.line("}")
 		}
 	}

@@ -18,7 +18,8 @@ func TestAMarketKeepsItsDecisionFormat(t *testing.T) {
 		"confluent": "--decision-format confluent needs --schema-registry",
 		"xml":       "it must be avro, confluent or json",
 	} {
-		command := append(newDataDirUser(t, released).Command, "--decision-format", format)
+		command := newDataDirUser(t, released).Command
+		command = append(command, "--decision-format", format)
 		if out, err := exec.CommandContext(t.Context(), command[0], command[1:]...).CombinedOutput(); err == nil || !strings.Contains(string(out), want) {
 			t.Errorf("%s gave %v:\n%s", format, err, out)
 		}
