@@ -60,10 +60,7 @@ func homeOf(points []point, space schemas.Space) box {
 		s, c := math.Sincos(p[0] * math.Pi / 180)
 		sin, cos = sin+s, cos+c
 	}
-	middle, margin := math.Atan2(sin, cos)*180/math.Pi, 0.5
-	if space == schemas.Earth {
-		margin = 0.005
-	}
+	middle := math.Atan2(sin, cos) * 180 / math.Pi
 	var home box
 	values := make([]float64, len(points))
 	for axis := range 2 {
@@ -72,7 +69,34 @@ func homeOf(points []point, space schemas.Space) box {
 		}
 		slices.Sort(values)
 		strays := len(values) / 100
-		home[axis], home[axis+2] = values[strays]-margin, values[len(values)-1-strays]+margin
+		home[axis], home[axis+2] = values[strays]-marginIn(space), values[len(values)-1-strays]+marginIn(space)
 	}
 	return home
+}
+
+// marginIn is about half a kilometre.
+func marginIn(space schemas.Space) float64 {
+	if space == schemas.Earth {
+		return 0.005
+	}
+	return 0.5
+}
+
+// across gives the longer side.
+func (b box) across() float64 { return max(b[2]-b[0], b[3]-b[1]) }
+
+// findBoxes finds where the map opens, and the box that holds every mark. The map
+// opens on all of them unless that would more than halve its scale.
+func (s *snapshot) findBoxes() {
+	s.Home = homeOf(s.sample(), s.space)
+	s.Whole = s.Home
+	middle, margin := (s.Home[0]+s.Home[2])/2, marginIn(s.space)
+	s.each(func(_ string, m *mark) {
+		for axis, value := range m.at.nearest(middle, s.space) {
+			s.Whole[axis], s.Whole[axis+2] = min(s.Whole[axis], value-margin), max(s.Whole[axis+2], value+margin)
+		}
+	})
+	if s.Whole.across() <= 2*s.Home.across() {
+		s.Home = s.Whole
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"sync"
 	"testing"
 	"time"
 
@@ -20,6 +21,11 @@ func TestBrowserShowsAMarketAndExplainsWhatIsClicked(t *testing.T) {
 	p := m.openPage()
 	p.awaitText("#notice", "No workers or tasks")
 	m.contest()
+	p.awaitText("#feed", "near assigned")
+	if evaluate[bool](p, "document.querySelector('#feed').textContent.includes('shards')") {
+		t.Error("the feed shows conflicts before their layer is switched on")
+	}
+	p.click("#show-shards")
 	p.awaitText("#feed", "near won; far went without")
 	p.awaitText("#charts", "100%")
 
@@ -32,6 +38,7 @@ func TestBrowserShowsAMarketAndExplainsWhatIsClicked(t *testing.T) {
 	p.do(chromedp.MouseClickXY(p.spotOf("travelling")))
 	p.awaitText("#detail-id", "ada")
 	p.awaitText("#detail-body", "1. near")
+	p.awaitText("#detail .badge", "on the way")
 	p.do(chromedp.KeyEvent(kb.Escape))
 	p.await("document.querySelector('#detail').hidden")
 
@@ -45,6 +52,8 @@ func TestBrowserPansAndZooms(t *testing.T) {
 	m.send(`{"type":"task","id":"t","lat":-16.8,"lon":179.99,"skills":["gas"]}`, `{"type":"worker","id":"w","lat":-16.81,"lon":-179.99}`)
 	m.await("both are there", func(f *frame) bool { return len(f.Workers.IDs)+len(f.Pending.IDs) == 2 })
 	p := m.openPage()
+	// From the start, since a touch screen's larger controls leave the map less room.
+	p.do(chromedp.EmulateViewport(1366, 768, chromedp.EmulateTouch), chromedp.Reload())
 	measure := func() (x, apart float64) {
 		x, _ = p.spotOf("pending")
 		other, _ := p.spotOf("idle")
@@ -88,7 +97,6 @@ func TestBrowserPansAndZooms(t *testing.T) {
 	expect("a drag pans", 60, 1)
 	home()
 
-	p.do(chromedp.EmulateViewport(1366, 768, chromedp.EmulateTouch))
 	p.touch(input.DispatchTouchEventTypeTouchStart, &input.TouchPoint{X: 400, Y: 300, ID: new(1.0)}, &input.TouchPoint{X: 600, Y: 300, ID: new(2.0)})
 	p.touch(input.DispatchTouchEventTypeTouchMove, &input.TouchPoint{X: 450, Y: 300, ID: new(1.0)}, &input.TouchPoint{X: 550, Y: 300, ID: new(2.0)})
 	p.touch(input.DispatchTouchEventTypeTouchEnd)
@@ -118,7 +126,7 @@ func TestBrowserKeepsIDsAndMetaAsText(t *testing.T) {
 
 func TestBrowserAsksForTheTokenAndReconnects(t *testing.T) {
 	m := newMarket(t, "open-sesame")
-	m.startStages()
+	stopStages := m.startStages()
 	p := m.openPage()
 	p.await("document.querySelector('#access').open")
 	p.do(chromedp.KeyEvent("wrong" + kb.Enter))
@@ -135,6 +143,19 @@ func TestBrowserAsksForTheTokenAndReconnects(t *testing.T) {
 	m.startGateway()
 	p.awaitText("#count-pending", "1")
 	p.awaitText("#status", "Live")
+
+	m.answering.Lock()
+	resume := sync.OnceFunc(m.answering.Unlock)
+	defer resume()
+	p.awaitText("#status", "No answer") // a request that has given up says "Reconnecting"
+	resume()
+	p.awaitText("#status", "Live")
+
+	stopStages()
+	m.send(`{"type":"task","id":"unheard","x":0,"y":0}`)
+	p.awaitText("#status", "Stalled")
+	p.awaitText("#warning", "1 event is waiting")
+	p.keep("stalled")
 }
 
 func TestBrowserFitsAPhoneInLightAndDark(t *testing.T) {
@@ -151,6 +172,20 @@ func TestBrowserFitsAPhoneInLightAndDark(t *testing.T) {
 	}
 	p.do(chromedp.TapXY(p.spotOf("pending")))
 	p.awaitText("#detail-id", "far")
+	p.awaitText("#detail-body", "pending")
+	p.await("document.querySelector('#map').getBoundingClientRect().bottom <= document.querySelector('#detail').getBoundingClientRect().top")
+	p.await("[...document.querySelectorAll('button')].every(b => !b.checkVisibility() || b.offsetHeight >= 44)")
+	p.keep("phone-sheet")
+
+	p.click("#detail-close")
+	evaluate[bool](p, "Boolean(document.querySelector('#feed').scrollIntoView())")
+	m.send(`{"type":"task_cancelled","id":"near"}`)
+	p.awaitText("#resume", " new")
+	if evaluate[bool](p, "document.querySelector('#feed').textContent.includes('revoked')") {
+		t.Error("the feed moved while it was being read")
+	}
+	p.click("#resume")
+	p.awaitText("#feed", "near revoked")
 	if width := evaluate[int](p, "document.documentElement.scrollWidth"); width != 360 {
 		t.Errorf("the page is %d pixels wide", width)
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 )
 
 // page is the map in Chromium. It fails the test on any exception, any breach
@@ -109,7 +110,7 @@ func (p *page) await(condition string) {
 
 func (p *page) awaitText(selector, text string) {
 	p.t.Helper()
-	p.await(fmt.Sprintf("document.querySelector(%q).textContent.includes(%q)", selector, text))
+	p.await(fmt.Sprintf("document.querySelector(%q)?.textContent.includes(%q)", selector, text))
 }
 
 // spotOf finds the middle of the pixels that have one of the style sheet's colours, as the eye would.
@@ -128,6 +129,27 @@ func (p *page) spotOf(colour string) (x, y float64) {
 	p.await(script)
 	at := evaluate[[2]float64](p, script)
 	return at[0], at[1]
+}
+
+// click presses the middle of an element, as a hand would, and so misses one that is covered.
+func (p *page) click(selector string) {
+	p.t.Helper()
+	p.await(fmt.Sprintf("document.querySelector(%q)?.checkVisibility()", selector))
+	at := evaluate[[2]float64](p, fmt.Sprintf(`(() => {
+		const element = document.querySelector(%q);
+		element.scrollIntoView({block: 'nearest'});
+		const box = element.getBoundingClientRect();
+		return [box.left + box.width/2, box.top + box.height/2];
+	})()`, selector))
+	p.do(chromedp.MouseClickXY(at[0], at[1]))
+}
+
+// search types an id into the search box, and takes the first match.
+func (p *page) search(id string) {
+	p.t.Helper()
+	evaluate[bool](p, fmt.Sprintf(`Boolean(Object.assign(document.querySelector('#search'), {value: %q}).focus())`, id))
+	p.do(chromedp.KeyEvent(kb.Enter))
+	p.await(fmt.Sprintf("document.querySelector('#detail-id').textContent === %q", id))
 }
 
 func (p *page) mouse(event input.DispatchMouseEventParams) {

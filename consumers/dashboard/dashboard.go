@@ -47,10 +47,14 @@ type dashboard struct {
 }
 
 // New gives the handler for a gateway's Options.Map, which guards its routes. The caller runs the view.
-func New(m *pipeline.Market, v *view.View) http.Handler {
+func New(m *pipeline.Market, v *view.View) http.Handler { return NewDemo(m, v, 0) }
+
+// NewDemo is New for a generated city that moves pace times as fast as a real one, which the page
+// then says. With a pace of 0 it is New.
+func NewDemo(m *pipeline.Market, v *view.View, pace float64) http.Handler {
 	zip, _ := gzip.NewWriterLevel(nil, gzip.BestSpeed) // the level is valid
 	d := &dashboard{requests: make(chan struct{}, maxRequests), turn: make(chan struct{}, 1), zip: zip}
-	d.source.market, d.source.view = m, v
+	d.source = source{market: m, view: v, pace: pace, backlog: backlog{}, feed: feed{}}
 	v.Overhear(d.source.hear)
 
 	files, _ := fs.Sub(static, "static") // so is the name
@@ -86,14 +90,20 @@ func (d *dashboard) getFrame(w http.ResponseWriter, r *http.Request) {
 		}
 		wanted = &b
 	}
-	d.answer(w, r, func(s *snapshot) any { return s.frame(wanted) })
+	d.answer(w, r, func(_ context.Context, s *snapshot) (any, error) { return s.frame(wanted), nil })
 }
 
 func (d *dashboard) getSearch(w http.ResponseWriter, r *http.Request) {
-	d.answer(w, r, func(s *snapshot) any { return s.search(r.URL.Query().Get("q")) })
+	text := r.URL.Query().Get("q")
+	d.answer(w, r, func(ctx context.Context, s *snapshot) (any, error) {
+		return d.source.withGone(ctx, s.search(text), text)
+	})
 }
 
-func (d *dashboard) answer(w http.ResponseWriter, r *http.Request, look func(*snapshot) any) {
+// question makes an answer of the latest snapshot.
+type question func(context.Context, *snapshot) (any, error)
+
+func (d *dashboard) answer(w http.ResponseWriter, r *http.Request, look question) {
 	select {
 	case d.requests <- struct{}{}:
 		defer func() { <-d.requests }()
@@ -119,7 +129,7 @@ func (d *dashboard) answer(w http.ResponseWriter, r *http.Request, look func(*sn
 	_, _ = w.Write(body)                                                            // a client that has gone cannot be told
 }
 
-func (d *dashboard) encode(ctx context.Context, look func(*snapshot) any, zipped bool) ([]byte, error) {
+func (d *dashboard) encode(ctx context.Context, look question, zipped bool) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(ctx, answerTimeout)
 	defer cancel()
 	select {
@@ -132,12 +142,16 @@ func (d *dashboard) encode(ctx context.Context, look func(*snapshot) any, zipped
 	if err != nil {
 		return nil, err
 	}
+	answer, err := look(ctx, s)
+	if err != nil {
+		return nil, err
+	}
 	if !zipped {
-		return json.Marshal(look(s))
+		return json.Marshal(answer)
 	}
 	var body bytes.Buffer
 	d.zip.Reset(&body)
-	if err := json.NewEncoder(d.zip).Encode(look(s)); err != nil {
+	if err := json.NewEncoder(d.zip).Encode(answer); err != nil {
 		return nil, err
 	}
 	err = d.zip.Close()

@@ -1,15 +1,20 @@
 package dashboard
 
 import (
+	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 
+	"github.com/muster-dispatch/muster/consumers/explain"
 	"github.com/muster-dispatch/muster/consumers/view"
+	"github.com/muster-dispatch/muster/internal/testservers"
+	"github.com/muster-dispatch/muster/schemas"
 )
 
 func TestAFrameShowsARoundAndItsConflict(t *testing.T) {
@@ -25,7 +30,7 @@ func TestAFrameShowsARoundAndItsConflict(t *testing.T) {
 	if len(f.Feed) != 2 || f.Feed[0].Kind != "assigned" {
 		t.Fatalf("the feed is %+v", f.Feed)
 	}
-	if c := f.Feed[1]; c.Task != "near" || c.Loser != "far" || *c.WorkerAt != (point{5, 2}) || *c.LoserAt != (point{8, 1}) {
+	if c := f.Feed[1]; c.Task != "near" || c.Loser != "far" || !c.Won || *c.WorkerAt != (point{5, 2}) || *c.LoserAt != (point{8, 1}) {
 		t.Errorf("the conflict is %+v", c)
 	}
 	var total step
@@ -36,7 +41,7 @@ func TestAFrameShowsARoundAndItsConflict(t *testing.T) {
 		t.Errorf("the series sums to %+v", total)
 	}
 	var found []match
-	if m.get("/v1/map/search?q=AR", "", &found); !slices.Equal(found, []match{{"task", "far", point{8, 1}}, {"task", "near", point{4, 1}}}) {
+	if m.get("/v1/map/search?q=AR", "", &found); !slices.Equal(found, []match{{"task", "far", point{8, 1}, false}, {"task", "near", point{4, 1}, false}}) {
 		t.Errorf("search found %v", found)
 	}
 }
@@ -48,8 +53,55 @@ func TestLagCountsWhatNoRoundHasTaken(t *testing.T) {
 	}
 	m.send(`{"type":"task","id":"a","x":0,"y":0}`, `{"type":"task","id":"b","x":0,"y":0}`)
 	m.await("a market with no stages lags by two", lagIs(2))
+	m.await("a round is overdue", func(f *frame) bool { return f.OverdueMs > 0 })
 	m.startStages()
-	m.await("it has caught up", lagIs(0))
+	m.await("it has caught up", func(f *frame) bool { return lagIs(0)(f) && f.OverdueMs == 0 })
+}
+
+func TestSearchPutsAnEndedTaskBeforeLongerIDs(t *testing.T) {
+	m := newMarket(t, "")
+	m.startStages()
+	m.send(`{"type":"task","id":"t1","x":0,"y":0}`, `{"type":"task","id":"T1","x":0,"y":0}`, `{"type":"task","id":"t10","x":0,"y":0}`)
+	m.await("all are pending", func(f *frame) bool { return f.Counts.Pending == 3 })
+	want := func(matches ...match) {
+		t.Helper()
+		var found []match
+		if m.get("/v1/map/search?q=t1", "", &found); !slices.Equal(found, matches) {
+			t.Errorf("found %v, want %v", found, matches)
+		}
+	}
+	want(match{Kind: "task", ID: "t1"}, match{Kind: "task", ID: "T1"}, match{Kind: "task", ID: "t10"})
+	m.send(`{"type":"task_cancelled","id":"t1"}`)
+	m.await("one has ended", func(f *frame) bool { return f.Counts.Pending == 2 })
+	want(match{Kind: "task", ID: "t1", Gone: true}, match{Kind: "task", ID: "T1"}, match{Kind: "task", ID: "t10"})
+}
+
+func TestARestartKeepsTheFeedAndTheReasonsForExpiries(t *testing.T) {
+	m := newMarket(t, "")
+	stopStages := m.startStages()
+	m.contest()
+	m.send(fmt.Sprintf(`{"type":"task","id":"remote","x":500,"y":0,"expires_at":%d}`, time.Now().Add(time.Second).UnixMilli()))
+	isConflict := func(e entry) bool { return e.Kind == conflictKind }
+	before := m.await("it has expired", func(f *frame) bool { return len(slices.DeleteFunc(f.Feed, isConflict)) == 2 })
+	if !before.FromStart {
+		t.Error("the series is said to lack the market's first rounds")
+	}
+	testservers.Await(t, "both decisions are published", func() bool {
+		_, end, err := m.stages.Log.Bounds(t.Context(), m.stages.Topics.Assignments, 0)
+		return err == nil && end >= 2
+	})
+	stopStages() // which leaves a checkpoint, so the next view hears no round
+	m.stopGateway()
+	m.startGateway()
+
+	after := m.await("the map is back", func(*frame) bool { return true })
+	if !reflect.DeepEqual(after.Feed, before.Feed[:2]) || after.FromStart {
+		t.Errorf("the feed was %+v, and is %+v; from the start: %v", before.Feed[:2], after.Feed, after.FromStart)
+	}
+	var task explain.Task
+	if m.get("/v1/tasks/remote", "", &task); task.Reason != schemas.ReasonNoWorkerInReach {
+		t.Errorf("the expired task is %+v", task)
+	}
 }
 
 func TestRoutes(t *testing.T) {

@@ -10,6 +10,9 @@ import (
 
 	"github.com/muster-dispatch/muster/algorithms/grid"
 	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/internal/testmarket"
+	"github.com/muster-dispatch/muster/pipeline/ledger"
+	"github.com/muster-dispatch/muster/pipeline/round"
 	"github.com/muster-dispatch/muster/schemas"
 	"github.com/muster-dispatch/muster/state"
 )
@@ -78,6 +81,56 @@ func TestTheSeriesIsBoundedAndHasNoHoles(t *testing.T) {
 		}
 		if len(s) > maxSteps || s[len(s)-1].number-s[0].number != int64(len(s)-1) {
 			t.Fatalf("after step %d there are %d, from %d to %d", number, len(s), s[0].number, s[len(s)-1].number)
+		}
+	}
+}
+
+func TestTheMapOpensWithoutFarStraysAndKnowsOfThem(t *testing.T) {
+	for strayX, wantInHome := range map[float64]bool{15: true, 900: false} {
+		s := &snapshot{space: schemas.Plane, pending: []task{{mark: markOf("stray", schemas.XY(strayX, 5))}}}
+		for i := range 400 {
+			s.workers = append(s.workers, worker{mark: markOf(fmt.Sprint(i), schemas.XY(float64(i%10), float64(i/40)))})
+		}
+		if s.findBoxes(); s.Whole[2] < strayX || (s.Home[2] > strayX) != wantInHome {
+			t.Errorf("with a task at %v, the map opens on %v and the whole is %v", strayX, s.Home, s.Whole)
+		}
+	}
+}
+
+func TestAConflictIsToldFromTheDecisions(t *testing.T) {
+	board := state.New(grid.Grid{Shards: 2, CellKm: 5}, state.Whole).Problem()
+	assigned := func(task, worker string) schemas.Decision { return testmarket.Assigned(0, task, worker) }
+	for want, decisions := range map[string][]schemas.Decision{
+		"a won: true, shared: false, substituted: false":  {assigned("a", "w")},
+		"a won: true, shared: false, substituted: true":   {assigned("a", "w"), assigned("b", "other")},
+		"a won: false, shared: false, substituted: false": {assigned("a", "other"), assigned("c", "w")},
+		"b won: true, shared: false, substituted: false":  {assigned("b", "w")},
+	} {
+		e := conflictEntry(round.Conflict{Worker: "w", Winner: "a", Loser: "b"}, 0, decisions, board)
+		if got := fmt.Sprintf("%s won: %v, shared: %v, substituted: %v", e.Task, e.Won, e.Shared, e.Substituted); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func TestARoundIsOverdueOnlyWhenThereWasAReasonForOne(t *testing.T) {
+	const roundMs = 5000
+	b := backlog{}
+	for _, c := range []struct {
+		what           string
+		now, byTimers  model.Time
+		arrived, taken ledger.Cut
+		want           int64
+	}{
+		{"an idle market", 1e6, model.Never, ledger.Cut{3, 3}, ledger.Cut{3, 3}, 0},
+		{"events have just come", 2e6, model.Never, ledger.Cut{9, 9}, ledger.Cut{3, 3}, 0},
+		{"one partition is not being taken", 2e6 + 8000, model.Never, ledger.Cut{9, 9}, ledger.Cut{5, 3}, 3000},
+		{"a backlog is being worked off", 3e6, model.Never, ledger.Cut{9, 9}, ledger.Cut{7, 7}, 0},
+		{"a task should have expired", 4e6, 4e6 - 700, ledger.Cut{9, 9}, ledger.Cut{9, 9}, 700},
+	} {
+		_, since := b.look(c.arrived, c.taken, c.now)
+		if got := overdueMs(c.now, c.byTimers, since, roundMs); got != c.want {
+			t.Errorf("%s: overdue for %d ms, want %d", c.what, got, c.want)
 		}
 	}
 }

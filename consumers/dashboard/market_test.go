@@ -30,6 +30,7 @@ type market struct {
 
 	addr, token string
 	stopGateway func()
+	answering   sync.RWMutex // lock it to make the map hang
 }
 
 func newMarket(t *testing.T, token string) *market {
@@ -46,9 +47,9 @@ func newMarket(t *testing.T, token string) *market {
 	return m
 }
 
-func (m *market) startStages() {
+func (m *market) startStages() (stop func()) {
 	store := m.servers.Store(m.t)
-	m.run(
+	return m.run(
 		func(ctx context.Context) error { return router.Run(ctx, m.stages) },
 		func(ctx context.Context) error { return matcher.Run(ctx, m.stages, store) },
 		func(ctx context.Context) error { return reconciler.Run(ctx, m.stages, reconciler.Options{}) },
@@ -60,8 +61,14 @@ func (m *market) startGateway() {
 	own, err := pipeline.Open(m.t.Context(), pipeline.Env{Log: m.servers.Log(m.t)}, m.servers.Market)
 	must(m.t, err)
 	v := view.New(own)
+	dashboard := New(own, v)
+	mayHang := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		m.answering.RLock()
+		defer m.answering.RUnlock()
+		dashboard.ServeHTTP(w, r)
+	})
 	server, err := gateway.Listen(gateway.Options{
-		Addr: m.addr, Token: m.token, Log: own.Log, Market: own.Name, Map: New(own, v), Directory: explain.NewDirectory(own, v),
+		Addr: m.addr, Token: m.token, Log: own.Log, Market: own.Name, Map: mayHang, Directory: explain.NewDirectory(own, v),
 	})
 	must(m.t, err)
 	m.addr = server.Addr()

@@ -14,6 +14,9 @@ import (
 // homeSample is about how many points decide where the map opens.
 const homeSample = 2000
 
+// urgentPercent of its time must have passed for a pending task to be about to expire. static/paint.js has the same number.
+const urgentPercent = 80
+
 // What a worker is doing. static/frame.js has the same numbers.
 const (
 	idle = iota
@@ -35,15 +38,23 @@ type snapshot struct {
 type overview struct {
 	Market    string  `json:"market"`
 	Replay    bool    `json:"replay"`
+	Pace      float64 `json:"pace,omitempty"` // of a demo
 	Algorithm string  `json:"algorithm"`
 	Shards    int     `json:"shards"`
-	Round     int64   `json:"round"`
 	Earth     bool    `json:"earth"`
-	Home      box     `json:"home"`
+	Home      box     `json:"home"`  // where the map opens
+	Whole     box     `json:"whole"` // holds every mark
 	Counts    counts  `json:"counts"`
-	StepMs    int     `json:"stepMs"`
-	Series    []step  `json:"series"`
 	Feed      []entry `json:"feed"`
+
+	Round     int64 `json:"round"`
+	RoundMs   int64 `json:"roundMs"`   // the time between rounds
+	QuietMs   int64 `json:"quietMs"`   // since the last one
+	OverdueMs int64 `json:"overdueMs"` // since one was due that has not been held
+
+	StepMs    int    `json:"stepMs"`
+	Series    []step `json:"series"`
+	FromStart bool   `json:"fromStart"` // nothing happened before the series begins
 
 	Now model.Time `json:"-"`
 }
@@ -51,6 +62,7 @@ type overview struct {
 type counts struct {
 	Workers [3]int `json:"workers"` // by what they are doing
 	Pending int    `json:"pending"`
+	Urgent  int    `json:"urgent"` // of the pending
 	Stops   int    `json:"stops"`
 	Crews   int    `json:"crews"` // the stops that have several members
 }
@@ -80,17 +92,24 @@ type task struct {
 func takeSnapshot(m *state.Market, now model.Time) *snapshot {
 	board := m.Problem()
 	s := &snapshot{grid: m.Grid()}
-	s.Algorithm, s.Shards, s.Round, s.Now = board.Settings.Algorithm, s.grid.Shards, m.Round(), now
+	s.Shards, s.Round, s.Now = s.grid.Shards, m.Round(), now
+	if s.Round > 0 {
+		s.QuietMs = int64(now - m.Now())
+	}
 	for _, t := range board.Tasks() {
 		passed := 100 * float64(now-t.Arrived) / float64(max(1, t.ExpiresAt-t.Arrived))
 		s.space, s.pending = t.Place.Space, append(s.pending, task{markOf(t.ID, t.Place), int(max(0, min(100, passed)))})
+		if passed >= urgentPercent {
+			s.Counts.Urgent++
+		}
 	}
 	numbers := map[*model.Task]int{}
 	for w := range m.Available() {
 		s.addWorker(w, numbers)
 	}
 	s.Counts.Pending, s.Counts.Stops = len(s.pending), len(s.stops)
-	s.Earth, s.Home = s.space == schemas.Earth, homeOf(s.sample(), s.space)
+	s.Earth = s.space == schemas.Earth
+	s.findBoxes()
 	return s
 }
 

@@ -6,10 +6,12 @@ import (
 	"sync"
 	"time"
 
+	"github.com/muster-dispatch/muster/algorithms/model"
 	"github.com/muster-dispatch/muster/consumers/view"
 	"github.com/muster-dispatch/muster/pipeline"
 	"github.com/muster-dispatch/muster/pipeline/history"
 	"github.com/muster-dispatch/muster/pipeline/ledger"
+	"github.com/muster-dispatch/muster/pipeline/round"
 	"github.com/muster-dispatch/muster/schemas"
 	"github.com/muster-dispatch/muster/state"
 )
@@ -19,33 +21,41 @@ const (
 	// to make, so that in a large market the view still has the time to follow the rounds.
 	shortestLife = 250 * time.Millisecond
 	restFactor   = 4
+
+	recallTimeout = 2 * time.Second // a shorter feed is better than a late map
 )
 
 // source makes snapshots. One goroutine at a time may call latest, while another calls hear.
 type source struct {
 	market *pipeline.Market
 	view   *view.View
+	pace   float64
 
 	snapshot *snapshot
 	staleAt  time.Time
+	backlog  backlog
 
-	mu     sync.Mutex
-	round  int64      // the last heard of
-	cut    ledger.Cut // how much of arrivals that round had taken
-	series series
-	feed   feed
+	mu       sync.Mutex
+	round    int64      // the last heard of
+	cut      ledger.Cut // how much of arrivals that round had taken
+	series   series
+	midway   bool // rounds were held before the series began
+	feed     feed
+	recalled bool // the feed has the decisions of those rounds
 }
 
 func (s *source) hear(r *history.Round, m *state.Market) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if r.Open.Round != s.round+1 { // the view has slept, and the charts would show that as a quiet spell
-		s.series = nil
+		s.startMidway()
 	}
 	s.round, s.cut = r.Open.Round, r.Open.Cut
 	s.series.add(r)
 	s.feed.add(r, m)
 }
+
+func (s *source) startMidway() { s.series, s.midway, s.recalled = nil, true, false }
 
 func (s *source) latest(ctx context.Context) (*snapshot, error) {
 	if time.Now().Before(s.staleAt) {
@@ -58,6 +68,8 @@ func (s *source) latest(ctx context.Context) (*snapshot, error) {
 	}
 	var next *snapshot
 	var took time.Duration
+	var settings model.Settings
+	byTimers := model.Never
 	err = s.view.Read(ctx, func(m *state.Market) {
 		began := time.Now()
 		now := m.Now()
@@ -65,23 +77,32 @@ func (s *source) latest(ctx context.Context) (*snapshot, error) {
 			now = max(now, schemas.TimeOf(s.market.Clock.Now()))
 		}
 		next = takeSnapshot(m, max(0, now))
+		if m.Round() > 0 {
+			settings = *m.Problem().Settings
+			byTimers = round.Next(m, &settings, model.Never)
+		}
 		took = time.Since(began)
 	})
+	if err == nil && next.Round == 0 {
+		settings, err = s.market.Settings(ctx)
+	}
 	if err != nil {
 		return nil, err
 	}
 	if err := s.catchUp(ctx, next.Round); err != nil {
 		return nil, err
 	}
-	s.describe(&next.overview, arrived)
+	s.recallFeed(ctx)
+	next.Algorithm, next.RoundMs = settings.Algorithm, settings.Round.Milliseconds()
+	s.describe(&next.overview, arrived, byTimers)
 	s.snapshot, s.staleAt = next, time.Now().Add(max(shortestLife, restFactor*took))
 	return next, nil
 }
 
 // catchUp finds the cut of a market that has had no round since the checkpoint from which the view was built.
-func (s *source) catchUp(ctx context.Context, round int64) error {
+func (s *source) catchUp(ctx context.Context, number int64) error {
 	s.mu.Lock()
-	known := s.cut != nil && s.round >= round
+	known := s.cut != nil && s.round >= number
 	s.mu.Unlock()
 	if known {
 		return nil
@@ -92,20 +113,48 @@ func (s *source) catchUp(ctx context.Context, round int64) error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.cut == nil || s.round < round {
-		s.round, s.cut, s.series = round, checkpoint.Cut, nil
+	if s.round < number {
+		s.startMidway()
+	}
+	if s.cut == nil || s.round < number {
+		s.round, s.cut = number, checkpoint.Cut
 	}
 	return nil
 }
 
-func (s *source) describe(o *overview, arrived ledger.Cut) {
+// recallFeed fills the feed, once, with what was decided before the view began.
+func (s *source) recallFeed(ctx context.Context) {
+	s.mu.Lock()
+	wanted := s.midway && !s.recalled
+	s.mu.Unlock()
+	if !wanted {
+		return
+	}
+	// One client's leaving must not cut the feed short for all.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), recallTimeout)
+	defer cancel()
+	earlier, err := recall(ctx, s.market)
+	if err != nil {
+		s.market.Telemetry.Logger().DebugContext(ctx, "the map's feed lacks some earlier decisions", "error", err)
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	var lag int64
-	for partition, end := range arrived {
-		lag += max(0, end-s.cut.At(partition))
+	s.recalled = true
+	for _, e := range earlier.entries() {
+		s.feed.keep(e)
 	}
+}
+
+// describe adds what the rounds have told. The market's own timers call for the next round at byTimers.
+func (s *source) describe(o *overview, arrived ledger.Cut, byTimers model.Time) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	lag, waitingSince := s.backlog.look(arrived, s.cut, o.Now)
 	s.series.at(o.Now).Lag = &lag
-	o.Market, o.Replay = s.market.Name, s.market.Layout.Replay
+	o.Market, o.Replay, o.Pace = s.market.Name, s.market.Layout.Replay, s.pace
+	if !o.Replay {
+		o.OverdueMs = overdueMs(o.Now, byTimers, waitingSince, o.RoundMs)
+	}
 	o.StepMs, o.Series, o.Feed = stepMs, slices.Clone(s.series), s.feed.entries()
+	o.FromStart = !s.midway && len(s.series) < maxSteps
 }

@@ -5,8 +5,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/muster-dispatch/muster/algorithms/model"
+	"github.com/muster-dispatch/muster/consumers/internal/published"
 	"github.com/muster-dispatch/muster/consumers/internal/terms"
 	"github.com/muster-dispatch/muster/consumers/view"
 	"github.com/muster-dispatch/muster/pipeline"
@@ -14,6 +16,9 @@ import (
 	"github.com/muster-dispatch/muster/schemas"
 	"github.com/muster-dispatch/muster/state"
 )
+
+// lookBackTimeout bounds the search for a decision that the view has not heard.
+const lookBackTimeout = 3 * time.Second
 
 // Directory answers the gateway's questions about tasks and workers. It is safe for concurrent use.
 type Directory struct {
@@ -40,8 +45,21 @@ func (d *Directory) now(m *state.Market) model.Time {
 // Task gives a *Task.
 func (d *Directory) Task(ctx context.Context, id string) (value any, found bool, err error) {
 	var answer *Task
-	err = d.view.Read(ctx, func(m *state.Market) { answer = d.task(m, id) })
-	return answer, answer != nil, err
+	var expiredAt model.Time
+	err = d.view.Read(ctx, func(m *state.Market) {
+		answer = d.task(m, id)
+		_, _, expiredAt = m.FindTask(id)
+	})
+	if err != nil || answer == nil || answer.Status != state.Expired || answer.Reason != "" {
+		return answer, answer != nil, err
+	}
+	// It expired before the view began. Without the decision, the answer is still true.
+	ctx, cancel := context.WithTimeout(ctx, lookBackTimeout)
+	defer cancel()
+	if expiry, _ := published.Expiry(ctx, d.market, id, expiredAt); expiry != nil {
+		answer.Reason, answer.Story = expiry.Reason, decisionSentences(expiry)
+	}
+	return answer, true, nil
 }
 
 func (d *Directory) task(m *state.Market, id string) *Task {

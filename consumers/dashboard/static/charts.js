@@ -4,7 +4,7 @@ import { byId, element, freshContext } from './dom.js';
 import { brief, count, duration } from './format.js';
 import { palette } from './theme.js';
 
-/** @import { Step } from './frame.js' */
+/** @import { Frame, Step } from './frame.js' */
 /** @import { Colour } from './theme.js' */
 
 /**
@@ -13,7 +13,8 @@ import { palette } from './theme.js';
  * @property {string} unit
  * @property {string} meaning
  * @property {Colour} colour
- * @property {number} steps how many of the latest steps make one value
+ * @property {number} overMs about how much of the past makes one value; 0 for the instant
+ * @property {boolean} [rate] it divides by that time, and so needs all of it
  * @property {(sum: (field: keyof Step) => number, seconds: number, last: Step) => number} value NaN if there is none
  * @property {(value: number) => string} format
  */
@@ -21,28 +22,28 @@ import { palette } from './theme.js';
 /** @type {Measure[]} */
 const measures = [
   {
-    title: 'Share assigned', unit: '', colour: 'working', steps: 15, format: (v) => `${count(v)}%`,
-    meaning: 'Of the tasks assigned or expired in the last 30 seconds',
+    title: 'Share assigned', unit: '', colour: 'working', overMs: 30_000, format: (v) => `${count(v)}%`,
+    meaning: 'Tasks that got workers, rather than expiring',
     value: (sum) => (100 * sum('assigned')) / (sum('assigned') + sum('expired')),
   },
   {
-    title: 'Wait', unit: 'mean', colour: 'pending', steps: 15, format: duration,
-    meaning: 'From a task’s arrival to its assignment, over the last 30 seconds',
+    title: 'Wait', unit: 'mean', colour: 'pending', overMs: 30_000, format: duration,
+    meaning: 'From a task’s arrival until it is assigned',
     value: (sum) => sum('waitMs') / sum('assigned'),
   },
   {
-    title: 'Utility', unit: 'a minute', colour: 'crew', steps: 15, format: brief,
-    meaning: 'Assigned less revoked, over the last 30 seconds',
+    title: 'Utility', unit: 'a minute', colour: 'crew', overMs: 30_000, rate: true, format: brief,
+    meaning: 'What assignments earn: budgets less pay',
     value: (sum, seconds) => (60 * sum('utility')) / seconds,
   },
   {
-    title: 'Events', unit: 'a second', colour: 'travelling', steps: 3, format: brief,
-    meaning: 'Taken by rounds, over the last 6 seconds',
+    title: 'Events', unit: 'a second', colour: 'travelling', overMs: 6000, rate: true, format: brief,
+    meaning: 'New tasks, positions and other reports',
     value: (sum, seconds) => sum('events') / seconds,
   },
   {
-    title: 'Lag', unit: 'events', colour: 'conflict', steps: 1, format: (v) => brief(Math.round(v)),
-    meaning: 'Events that have arrived and that no round has taken yet',
+    title: 'Lag', unit: 'events', colour: 'conflict', overMs: 0, format: (v) => brief(Math.round(v)),
+    meaning: 'Events that are waiting for the next round',
     value: (_sum, _seconds, last) => last.lag ?? NaN,
   },
 ];
@@ -50,29 +51,38 @@ const measures = [
 export class Charts {
   #figures = measures.map((measure) => {
     const parts = { measure, value: element('b', '', '–'), canvas: element('canvas', ''), span: element('span', ''), peak: element('span', '') };
-    const figure = element('figure', '', element('figcaption', '', measure.title),
+    const figure = element('figure', '', element('figcaption', '', measure.title), element('p', 'meaning', measure.meaning),
       element('p', '', parts.value, element('small', '', measure.unit)), parts.canvas, element('footer', '', parts.span, parts.peak));
-    figure.title = measure.meaning;
     byId('charts').append(figure);
     return parts;
   });
 
-  /** @param {Step[]} series @param {number} stepMs @param {boolean} live whether the last step is still filling, and so would drag a sum down */
-  show(series, stepMs, live) {
+  /** @param {Frame} frame */
+  show(frame) {
     for (const { measure, value, canvas, span, peak } of this.#figures) {
-      const steps = live && measure.steps > 1 ? series.slice(0, -1) : series;
-      const values = steps.map((step, i) => {
-        const recent = steps.slice(Math.max(0, i + 1 - measure.steps), i + 1);
-        return measure.value((field) => recent.reduce((sum, s) => sum + (s[field] ?? 0), 0), (recent.length * stepMs) / 1000, step);
-      });
+      const values = valuesOf(measure, frame);
       const known = values.filter(Number.isFinite);
       const latest = values.at(-1) ?? NaN;
       value.textContent = Number.isFinite(latest) ? measure.format(latest) : '–';
-      span.textContent = known.length > 0 ? `last ${duration(steps.length * stepMs)}` : '';
+      span.textContent = known.length > 0 ? `last ${duration(values.length * frame.stepMs)}` : measure.rate ? 'measuring…' : '';
       peak.textContent = known.length > 0 ? `peak ${measure.format(Math.max(...known))}` : '';
       plot(canvas, values, Math.min(0, ...known), Math.max(1e-9, ...known), palette[measure.colour]);
     }
   }
+}
+
+/** A value for each step. @param {Measure} measure @param {Frame} frame */
+function valuesOf(measure, { series, stepMs, roundMs, replay, fromStart }) {
+  // In a live market the last step is still filling, and would drag a sum down.
+  const steps = !replay && measure.overMs > 0 ? series.slice(0, -1) : series;
+  // Work comes a round at a time, so a rate is true only over whole rounds.
+  const overMs = roundMs > 0 ? Math.ceil(measure.overMs / roundMs) * roundMs : measure.overMs;
+  const width = Math.max(1, Math.ceil(overMs / stepMs));
+  return steps.map((step, i) => {
+    const recent = steps.slice(Math.max(0, i + 1 - width), i + 1);
+    if (measure.rate && recent.length < width && !fromStart) return NaN;
+    return measure.value((field) => recent.reduce((sum, s) => sum + (s[field] ?? 0), 0), (width * stepMs) / 1000, step);
+  });
 }
 
 /** @param {HTMLCanvasElement} canvas @param {number[]} values @param {number} low @param {number} high @param {string} colour */

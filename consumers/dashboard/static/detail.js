@@ -1,8 +1,9 @@
 // The panel for one task or worker: its explanation, or its plan.
 
 import { get, Refusal } from './api.js';
-import { byId, element, link } from './dom.js';
+import { byId, element, link, prose } from './dom.js';
 import { clock, withLocalTimes, words } from './format.js';
+import { nameOf } from './frame.js';
 
 /** @import { Select, Subject } from './dom.js' */
 
@@ -13,6 +14,7 @@ import { clock, withLocalTimes, words } from './format.js';
  * @property {string} [reason]
  * @property {string[]} [story]
  * @property {string[]} [crew]
+ * @property {Record<string, number>} [position]
  * @property {{task: string, start: string, end: string, crew: string[]}[]} [stops]
  * @property {Record<string, unknown>} [terms]
  */
@@ -25,6 +27,10 @@ export class Detail {
   #subject = null;
   #dueAt = 0;
   #shown = '';
+  /** @type {Element | null} what had the focus when the panel opened */
+  #opener = null;
+  /** @type {Select | undefined} */
+  #located;
   #select;
 
   /** @param {Select} select @param {() => void} close */
@@ -32,14 +38,18 @@ export class Detail {
     this.#select = select;
     byId('detail-close').addEventListener('click', close);
     document.addEventListener('keydown', (event) => {
-      if (event.key === 'Escape') close();
+      if (event.key === 'Escape' && this.#subject && !document.querySelector('dialog[open]')) close();
     });
   }
 
-  /** @param {Subject | null} subject */
-  open(subject) {
-    [this.#subject, this.#dueAt, this.#shown] = [subject && { ...subject }, 0, ''];
-    byId('detail').hidden = !subject;
+  /** @param {Subject | null} subject @param {Select} [located] is given the subject with its place, if the answer has one */
+  open(subject, located) {
+    const panel = byId('detail');
+    const hadFocus = panel.contains(document.activeElement);
+    if (subject && !hadFocus) this.#opener = document.activeElement;
+    [this.#subject, this.#located, this.#dueAt, this.#shown] = [subject && { ...subject }, located, 0, ''];
+    panel.hidden = !subject;
+    if (!subject && (hadFocus || document.activeElement === document.body)) this.#returnFocus();
     byId('detail-kind').textContent = subject?.kind ?? '';
     byId('detail-id').textContent = subject?.id ?? '';
     byId('detail-body').replaceChildren('Looking it up…');
@@ -56,32 +66,58 @@ export class Detail {
     );
     if (subject !== this.#subject) return;
     this.#dueAt = performance.now() + refreshMs;
-    const parts = typeof answer === 'string' ? [element('p', '', answer)] : this.#describe(subject, answer);
+    this.#fill(typeof answer === 'string' ? [element('p', '', ...prose(answer))] : this.#describe(subject, answer));
+    const at = typeof answer === 'string' ? undefined : placeOf(answer);
+    if (at) this.#located?.({ ...subject, at });
+    this.#located = undefined;
+  }
+
+  /** The feed may have dropped the link that opened the panel, and then the map takes the focus. */
+  #returnFocus() {
+    const opener = this.#opener;
+    if (opener instanceof HTMLElement && opener !== document.body && opener.checkVisibility()) opener.focus();
+    else byId('map').focus({ preventScroll: true });
+  }
+
+  /** Changes the panel only if its text has changed, and keeps the focus on the same link. @param {HTMLElement[]} parts */
+  #fill(parts) {
     const text = parts.map((part) => part.textContent).join('\n');
-    if (text !== this.#shown) byId('detail-body').replaceChildren(...parts); // or a selection of text would be lost
+    if (text === this.#shown) return;
     this.#shown = text;
+    const body = byId('detail-body');
+    const focused = body.contains(document.activeElement) ? document.activeElement?.getAttribute('data-subject') : null;
+    body.replaceChildren(...parts);
+    if (focused) ([...body.querySelectorAll('button')].find((b) => b.dataset.subject === focused) ?? byId('detail')).focus({ preventScroll: true });
   }
 
   /** @param {Subject} subject @param {Answer} answer */
   #describe(subject, { status, reason, story = [], crew = [], stops = [], terms = {} }) {
-    const badge = element('span', 'badge', words(reason ? `${status} · ${reason}` : status));
+    // The API calls a worker who is on the way "assigned".
+    const state = subject.kind === 'worker' && status === 'assigned' ? nameOf.travelling : status;
+    const badge = element('span', 'badge', words(reason ? `${state} · ${reason}` : state));
     badge.dataset.tone = status;
     const worker = (/** @type {string} */ id) => link({ kind: 'worker', id }, this.#select);
     const plan = stops.map((stop, i) => {
-      const mates = stop.crew.filter((id) => id !== subject.id).flatMap((id, k) => [k ? ', ' : ' with ', worker(id)]);
-      return element('li', '', element('span', '', `${i + 1}. `, link({ kind: 'task', id: stop.task }, this.#select)),
-        element('span', '', `${clock(stop.start)} to ${clock(stop.end)}`, ...mates));
+      const mates = stop.crew.filter((id) => id !== subject.id).flatMap((id, k) => [k ? ' ' : ' with ', worker(id)]);
+      return element('li', '', element('span', '', `${i + 1}. `), link({ kind: 'task', id: stop.task }, this.#select),
+        element('p', 'names', `${clock(stop.start)} to ${clock(stop.end)}`, ...mates));
     });
     const named = Object.entries(terms).filter(([key]) => !shownElsewhere.has(key));
     return [
       badge,
-      ...section('What happened', 'story', story.map((sentence) => element('li', '', withLocalTimes(sentence)))),
-      ...section('Crew', 'rows', crew.map((id) => element('li', '', worker(id), element('span', '')))),
-      ...section('Plan', 'rows', plan),
-      ...section('Meta', 'rows', Object.entries(terms.meta ?? {}).map(([key, value]) => row(key, String(value)))),
-      ...section('Terms', 'rows', named.map(([key, value]) => row(words(key), spell(value)))),
+      ...section('What happened', 'story', story.map((sentence) => element('li', '', ...prose(withLocalTimes(sentence))))),
+      ...section('Crew', 'crew', crew.map((id) => element('li', '', worker(id)))),
+      ...section('Plan', 'plan', plan),
+      ...section('Meta', 'rows', Object.entries(terms.meta ?? {}).map(([key, value]) => row(key, [element('bdi', '', String(value))]))),
+      ...section('Terms', 'rows', named.map(([key, value]) => row(words(key), prose(spell(value))))),
     ];
   }
+}
+
+/** A worker's position, or a task's place. @param {Answer} answer @returns {[number, number] | undefined} */
+function placeOf({ position, terms = {} }) {
+  const { lon, lat, x = lon, y = lat } = position ?? terms;
+  return typeof x === 'number' && typeof y === 'number' ? [x, y] : undefined;
 }
 
 /** @param {string} title @param {string} className @param {HTMLElement[]} items */
@@ -89,9 +125,9 @@ function section(title, className, items) {
   return items.length > 0 ? [element('h3', '', title), element('ol', className, ...items)] : [];
 }
 
-/** @param {string} name @param {string} value */
+/** @param {string} name @param {(Node | string)[]} value */
 function row(name, value) {
-  return element('li', '', element('span', '', name), element('span', '', value));
+  return element('li', '', element('bdi', '', name), element('span', '', ...value));
 }
 
 /** @param {unknown} value @returns {string} */

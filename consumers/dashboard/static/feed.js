@@ -1,21 +1,25 @@
 // The feed of decisions and conflicts.
 
-import { byId, element, link } from './dom.js';
+import { byId, element, isNarrow, link } from './dom.js';
 import { clock, money, words } from './format.js';
 import { toneOf } from './frame.js';
+import { showsShards } from './legend.js';
 
 /** @import { Select } from './dom.js' */
 /** @import { Entry } from './frame.js' */
 
 const filters = { '': 'All', assigned: 'Assigned', conflict: 'Conflicts', revoked: 'Revoked', expired: 'Expired' };
 const mostRows = 40;
+const mostCounted = 30; // a frame has no more of one kind, so there may be others
 
 /** @param {Entry} entry */
 const keyOf = (entry) => `${entry.time}.${entry.round}.${entry.seq}`;
 
 export class Feed {
   #list = byId('feed');
+  #resume = byId('resume');
   #kind = '';
+  #touched = false;
   /** @type {Entry[] | null} */
   #entries = null;
   /** @type {Map<string, HTMLElement>} */
@@ -31,28 +35,61 @@ export class Feed {
       button.addEventListener('click', () => {
         for (const other of buttons) other.ariaPressed = String(other === button);
         this.#kind = kind;
-        this.#list.scrollTop = 0;
-        this.#render();
+        this.resume();
       });
       return button;
     });
     byId('filters').append(...buttons);
+    this.#list.addEventListener('touchstart', () => (this.#touched = true), { passive: true });
+    this.#resume.addEventListener('click', () => {
+      buttons.find((button) => button.ariaPressed === 'true')?.focus({ preventScroll: true }); // this one may be about to go
+      this.resume();
+    });
+  }
+
+  /** Shows the latest entries, from the top. */
+  resume() {
+    [this.#list.scrollTop, this.#touched] = [0, false];
+    this.#render();
+    this.#showPause();
   }
 
   /** @param {Entry[]} entries @returns {Entry[]} those that are new since the last call */
   show(entries) {
     const seen = new Set((this.#entries ?? entries).map(keyOf));
     this.#entries = entries;
-    // Rows hold still for a reader who is pointing at them, or has scrolled or tabbed into them.
-    const pointing = matchMedia('(hover: hover)').matches && this.#list.matches(':has(li:hover)');
-    if (!pointing && this.#list.scrollTop === 0 && !this.#list.matches(':has(:focus-visible)')) this.#render();
+    if (!this.#isBeingRead()) this.#render();
+    this.#showPause();
     return entries.filter((entry) => !seen.has(keyOf(entry)));
   }
 
+  /** Rows hold still for a reader who points at them, or has touched them, or has scrolled or tabbed to them. */
+  #isBeingRead() {
+    const list = this.#list;
+    const pointing = matchMedia('(hover: hover)').matches && list.matches(':has(li:hover)');
+    const scrolledTo = list.scrollTop > 0 || (isNarrow() && scrollY > 0 && list.getBoundingClientRect().top < innerHeight);
+    return this.#rows.size > 0 && (pointing || scrolledTo || this.#touched || list.matches(':has(:focus-visible)'));
+  }
+
+  #showPause() {
+    const unseen = this.#wanted().filter((entry) => !this.#rows.has(keyOf(entry))).length;
+    this.#resume.hidden = !this.#isBeingRead();
+    this.#resume.textContent = unseen === 0 ? 'Paused' : `Paused · show ${Math.min(unseen, mostCounted)}${unseen >= mostCounted ? '+' : ''} new`;
+  }
+
+  #wanted() {
+    const fits = (/** @type {Entry} */ { kind }) => (this.#kind ? kind === this.#kind : kind !== 'conflict' || showsShards());
+    return (this.#entries ?? []).filter(fits).slice(-mostRows).reverse();
+  }
+
   #render() {
-    const wanted = (this.#entries ?? []).filter((entry) => !this.#kind || entry.kind === this.#kind).slice(-mostRows).reverse();
-    this.#rows = new Map(wanted.map((entry) => [keyOf(entry), this.#rows.get(keyOf(entry)) ?? this.#row(entry)]));
-    this.#list.replaceChildren(...this.#rows.values());
+    const rows = new Map(this.#wanted().map((entry) => [keyOf(entry), this.#rows.get(keyOf(entry)) ?? this.#row(entry)]));
+    // A row that stays is not moved, since that would take the focus from its link.
+    for (const [key, row] of this.#rows) if (!rows.has(key)) row.remove();
+    [...rows.values()].forEach((row, i) => {
+      if (this.#list.children[i] !== row) this.#list.insertBefore(row, this.#list.children[i] ?? null);
+    });
+    this.#rows = rows;
   }
 
   /** @param {Entry} entry */
@@ -61,7 +98,7 @@ export class Feed {
     const task = link({ kind: 'task', id: entry.task, at: entry.at }, this.#select);
     const workers = (entry.workers ?? []).map((id) => link({ kind: 'worker', id, at: entry.workerAt }, this.#select));
     const unnamed = (entry.crew ?? 0) - workers.length;
-    const crew = [...workers.flatMap((worker) => [', ', worker]).slice(1), unnamed > 0 ? ` and ${unnamed} more` : ''];
+    const crew = [element('span', 'names', ...workers.flatMap((worker) => [' ', worker]).slice(1)), unnamed > 0 ? ` and ${unnamed} more` : ''];
     const reason = words(entry.reason ?? '');
     const about = {
       assigned: () => [...crew, ` · utility ${money(entry.utility ?? 0)}`],
@@ -70,6 +107,7 @@ export class Feed {
       conflict: () => {
         const loser = link({ kind: 'task', id: entry.loser ?? '', at: entry.loserAt }, this.#select);
         if (entry.shared) return ['has room for both ', task, ' and ', loser];
+        if (!entry.won) return ['went to neither ', task, ' nor ', loser];
         return [task, ' won; ', loser, entry.substituted ? ' found another' : ' went without'];
       },
     }[entry.kind]();

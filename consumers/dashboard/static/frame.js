@@ -22,6 +22,7 @@ import { project } from './camera.js';
  * @property {string} [loser]
  * @property {[number, number]} [loserAt]
  * @property {[number, number]} [workerAt]
+ * @property {boolean} [won]
  * @property {boolean} [substituted]
  * @property {boolean} [shared]
  */
@@ -30,14 +31,20 @@ import { project } from './camera.js';
  * @typedef {object} Frame
  * @property {string} market
  * @property {boolean} replay
+ * @property {number} [pace]
  * @property {string} algorithm
  * @property {number} shards
  * @property {number} round
+ * @property {number} roundMs
+ * @property {number} quietMs
+ * @property {number} overdueMs
  * @property {boolean} earth
  * @property {Box} home
- * @property {{workers: [number, number, number], pending: number, stops: number, crews: number}} counts
+ * @property {Box} whole
+ * @property {{workers: [number, number, number], pending: number, urgent: number, stops: number, crews: number}} counts
  * @property {number} stepMs
  * @property {Step[]} series
+ * @property {boolean} fromStart
  * @property {Entry[]} feed
  * @property {Box} box
  * @property {number} resolution
@@ -56,6 +63,9 @@ import { project } from './camera.js';
 
 /** What a worker is doing, by its figure. */
 export const doing = /** @type {const} */ (['idle', 'travelling', 'working']);
+
+/** What the page calls each of those, everywhere. */
+export const nameOf = { idle: 'idle', travelling: 'on the way', working: 'working' };
 
 /** @param {Frame} frame */
 export const isEmpty = ({ counts }) => counts.pending + counts.workers[0] + counts.workers[1] + counts.workers[2] === 0;

@@ -8,6 +8,7 @@
  * @property {(at: [number, number] | null) => void} hover
  * @property {() => void} steer the reader has moved the camera
  * @property {() => void} home
+ * @property {() => void} list the reader wants to choose a mark by the keyboard
  */
 
 const tapPixels = 6;
@@ -31,6 +32,10 @@ export function watchGestures(map, camera, on) {
   document.addEventListener('keydown', (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey || (event.target !== map && event.target !== document.body)) return;
     if (event.key === '0') on.home();
+    if (event.key === 'Enter' && event.target === map) {
+      event.preventDefault(); // or it would go on to press the first row
+      on.list();
+    }
     const pose = poseForKey(event.key, camera);
     if (!pose) return;
     event.preventDefault();
@@ -79,8 +84,14 @@ function watchPointers(map, camera, on) {
     if (before.spread > 0 && after.spread > 0) camera.jump(camera.zoomed(after.spread / before.spread, after.x, after.y));
     on.steer();
   });
+  let reach = 0;
   map.addEventListener('pointerup', (event) => {
-    if (down.delete(event.pointerId) && travelled < tapPixels) on.tap(event.offsetX, event.offsetY, event.pointerType === 'touch' ? 24 : 12);
+    down.delete(event.pointerId);
+    reach = event.pointerType === 'touch' ? 24 : 12;
+  });
+  // A tap waits for its click, which would otherwise land on whatever the tap had opened under the finger.
+  map.addEventListener('click', (event) => {
+    if (travelled < tapPixels) on.tap(event.offsetX, event.offsetY, reach);
   });
   map.addEventListener('pointercancel', (event) => down.delete(event.pointerId));
   map.addEventListener('pointerleave', () => on.hover(null));

@@ -3,15 +3,16 @@
 import { askForToken, get, Refusal } from './api.js';
 import { Charts } from './charts.js';
 import { Detail } from './detail.js';
-import { byId } from './dom.js';
+import { byId, isNarrow } from './dom.js';
 import { Feed } from './feed.js';
-import { count } from './format.js';
-import { doing, isEmpty } from './frame.js';
+import { brief, count, duration } from './format.js';
+import { showCounts, watchLegend } from './legend.js';
 import { LiveMap } from './map.js';
 import { watchSearch } from './search.js';
+import { showFailure, showStatus, showStatusOf, watched } from './status.js';
 import { watchTheme } from './theme.js';
 
-/** @import { Subject } from './dom.js' */
+/** @import { Select, Subject } from './dom.js' */
 /** @import { Frame } from './frame.js' */
 
 const frameMs = 1000;
@@ -29,21 +30,28 @@ const detail = new Detail(visit, () => select(null));
 watchSearch(visit);
 watchTheme(() => {
   map.repaint();
-  if (latest) charts.show(latest.series, latest.stepMs, !latest.replay);
+  if (latest) charts.show(latest);
+});
+watchLegend(() => {
+  map.repaint();
+  feed.resume();
 });
 document.addEventListener('visibilitychange', () => hurry());
 follow();
 
-/** @param {Subject | null} subject */
-function select(subject) {
+/** @param {Subject | null} subject @param {Select} [located] is told where the subject is, once the gateway has said */
+function select(subject, located) {
   map.select(subject);
-  detail.open(subject);
+  detail.open(subject, located);
+  if (subject && isNarrow()) byId('map').scrollIntoView({ block: 'start' }); // the map and the sheet then share the screen
 }
 
-/** @param {Subject} subject */
+/** Selects what a link or a search names, and brings it into view. @param {Subject} subject */
 function visit(subject) {
-  select(subject);
+  const drawn = map.draws(subject);
+  select(subject, drawn ? undefined : (found) => map.approach(found));
   map.approach(subject);
+  byId('detail').focus({ preventScroll: true });
 }
 
 /** One request at a time, and none from a hidden tab. */
@@ -53,16 +61,16 @@ async function follow() {
     const due = sleep(Math.min(longestRetryMs, frameMs * 1.5 ** failures));
     try {
       const box = map.wanted;
-      if (!document.hidden) show(/** @type {Frame} */ (await get(box ? `v1/map/frame?box=${encodeURIComponent(box.join())}` : 'v1/map/frame')));
+      if (!document.hidden) show(/** @type {Frame} */ (await watched(get(box ? `v1/map/frame?box=${encodeURIComponent(box.join())}` : 'v1/map/frame'))));
       failures = 0;
     } catch (error) {
       if (error instanceof Refusal && error.status === 401) {
-        setStatus('waiting', 'Locked', '');
+        showStatus({ state: 'waiting', label: 'Locked' });
         await askForToken();
         continue;
       }
       failures++;
-      setStatus('waiting', 'Reconnecting', `Trying again: ${error instanceof Refusal ? error.message : 'the gateway does not answer'}.`);
+      showFailure(error instanceof Refusal ? error.message : 'the gateway does not answer');
     }
     await Promise.all([sleep(shortestPauseMs), Promise.race([due, hurried])]);
   }
@@ -77,28 +85,16 @@ function sleep(ms) {
 function show(frame) {
   latest = frame;
   map.show(frame, feed.show(frame.feed));
-  charts.show(frame.series, frame.stepMs, !frame.replay);
+  charts.show(frame);
   detail.refresh();
+  showCounts(frame.counts);
+  showStatusOf(frame);
 
-  const { workers, ...tasks } = frame.counts;
-  doing.forEach((name, i) => (byId(`count-${name}`).textContent = count(workers[i])));
-  for (const [name, n] of Object.entries(tasks)) byId(`count-${name}`).textContent = count(n);
   document.title = `${frame.market} · muster`;
-  byId('market').textContent = `${frame.market} · ${frame.algorithm} · ${frame.shards} ${frame.shards === 1 ? 'shard' : 'shards'}`;
+  byId('market').textContent = isNarrow() ? frame.market : `Market ${frame.market} · algorithm ${frame.algorithm}`;
   byId('round').textContent = frame.round > 0 ? `round ${count(frame.round)}` : '';
-  setStatus('live', frame.replay ? 'Replay' : 'Live', noticeOf(frame));
-}
-
-/** @param {Frame} frame */
-function noticeOf(frame) {
-  if (isEmpty(frame)) return 'No workers or tasks just now. Send some with “muster send”, or post them to /v1/events.';
-  return frame.shown < 1 ? `Showing about ${count(Math.max(1, 100 * frame.shown))}% of the points here. Zoom in for all.` : '';
-}
-
-/** @param {'live' | 'waiting'} state @param {string} label @param {string} notice */
-function setStatus(state, label, notice) {
-  const status = byId('status');
-  status.dataset.state = state;
-  if (status.textContent !== label) status.textContent = label; // a screen reader says every change
-  Object.assign(byId('notice'), { textContent: notice, hidden: !notice });
+  if (frame.pace) {
+    const textContent = `Demo: a made-up city at ${brief(frame.pace)} times real speed, so an hour’s work takes ${duration(3_600_000 / frame.pace)}. Choose any mark to see what it is doing, and why.`;
+    Object.assign(byId('demo'), { textContent, hidden: false });
+  }
 }

@@ -4,14 +4,15 @@
 // only slid and stretched, which costs nothing, and it is painted again once the camera rests.
 
 import { Camera, clamp } from './camera.js';
-import { byId, element, freshContext, prefersStillness } from './dom.js';
-import { brief } from './format.js';
-import { doing, glide, isEmpty, sceneOf } from './frame.js';
+import { byId, freshContext, prefersStillness } from './dom.js';
+import { brief, count } from './format.js';
+import { glide, isEmpty, sceneOf } from './frame.js';
 import { watchGestures, zoomStep } from './gestures.js';
+import { showsShards } from './legend.js';
 import { find, Flashes, paintSelection } from './overlay.js';
 import { crowd, paint } from './paint.js';
+import { Picker } from './picker.js';
 
-/** @import { Box } from './camera.js' */
 /** @import { Subject } from './dom.js' */
 /** @import { Entry, Frame, Mark, Scene } from './frame.js' */
 
@@ -27,13 +28,14 @@ export class LiveMap {
   #above = /** @type {HTMLCanvasElement} */ (byId('map'));
   /** @type {Scene} */
   #scene = { cells: [], workers: [], pending: [], stops: [], size: 0 };
-  /** @type {Box | null} null until the market has anyone in it */
-  #home = null;
+  /** @type {Frame | null} the latest that had anyone in it */
+  #frame = null;
+  /** @type {'home' | 'whole' | null} which of the frame's boxes the camera follows; none once the reader has steered */
+  #following = 'home';
   /** @type {Subject | null} */
   #selected = null;
   /** @type {Mark | undefined} */
   #selectedMark;
-  #steered = false;
   #stale = true;
   #scheduled = false;
   #overlayBlank = true;
@@ -47,19 +49,18 @@ export class LiveMap {
   /** @param {(subject: Subject | null) => void} onPick @param {() => void} onRest called when the camera has moved and stopped */
   constructor(onPick, onRest) {
     this.#onRest = onRest;
+    const picker = new Picker(this.#camera, () => this.#scene, onPick);
     const steer = () => {
-      this.#steered = true;
+      this.#following = null;
+      picker.close();
       this.#wake();
     };
-    const home = () => {
-      if (this.#home) this.#camera.fly(this.#camera.framing(this.#home));
-      this.#steered = false;
-      this.#wake();
-    };
+    const home = () => this.#follow('whole');
     watchGestures(this.#above, this.#camera, {
-      steer, home, hover: (at) => this.#hover(at), tap: (x, y, reach) => onPick(this.#pick(x, y, reach)?.subject ?? null),
+      steer, home, hover: (at) => picker.hover(at), tap: (x, y, reach) => picker.tap(x, y, reach), list: () => picker.listMiddle(),
     });
     byId('zoom-home').addEventListener('click', home);
+    byId('notice-action').addEventListener('click', () => this.#follow(this.#following === 'whole' ? 'home' : 'whole'));
     for (const [id, factor] of Object.entries({ 'zoom-in': zoomStep, 'zoom-out': 1 / zoomStep })) {
       byId(id).addEventListener('click', () => {
         this.#camera.fly(this.#camera.zoomed(factor));
@@ -71,22 +72,23 @@ export class LiveMap {
 
   /** What the next frame should cover; null leaves it to the gateway. */
   get wanted() {
-    return this.#home && this.#camera.box(margin);
+    return this.#frame && this.#camera.box(margin);
   }
 
   /** @param {Frame} frame @param {Entry[]} news */
   show(frame, news) {
-    if (!this.#home) this.#resize(); // a frame can come before the browser has first reported a size
+    if (!this.#frame) this.#resize(); // a frame can come before the browser has first reported a size
     if (!isEmpty(frame)) {
-      const first = !this.#home || this.#camera.earth !== frame.earth;
-      [this.#home, this.#camera.earth] = [frame.home, frame.earth];
+      const first = !this.#frame || this.#camera.earth !== frame.earth;
+      [this.#frame, this.#camera.earth] = [frame, frame.earth];
       // The frame's points are on its own side of the antimeridian, so the camera must start there.
       if (first) this.#camera.jump({ ...this.#camera.framing(frame.home), x: (frame.home[0] + frame.home[2]) / 2 });
-      else if (!this.#steered) this.#keepInView(frame.home);
+      else if (this.#following) this.#keepInView(frame[this.#following]);
     }
     this.#scene = sceneOf(frame, this.#scene.size > crowd ? [] : this.#scene.workers);
     this.#shownAt = performance.now();
-    this.#flashes.add(news, glideMs / 2);
+    this.#flashes.add(news.filter((entry) => entry.kind !== 'conflict' || showsShards()), glideMs / 2);
+    this.#showNotice(frame);
     this.select(this.#selected);
     this.repaint();
   }
@@ -94,19 +96,30 @@ export class LiveMap {
   /** @param {Subject | null} subject */
   select(subject) {
     this.#selected = subject;
-    this.#selectedMark = subject ? find(this.#scene, subject) : undefined;
+    this.#selectedMark = subject ? (find(this.#scene, subject) ?? this.#standIn(subject)) : undefined;
     this.#wake();
+  }
+
+  /** @param {Subject} subject */
+  draws(subject) {
+    return Boolean(find(this.#scene, subject));
+  }
+
+  /** A mark for what the scene lacks, such as a task that has ended. @param {Subject} subject @returns {Mark | undefined} */
+  #standIn({ id, at }) {
+    const [x, y] = at ? this.#camera.world(at) : [];
+    return x === undefined || y === undefined ? undefined : { id, x, y, figure: 0 };
   }
 
   /** Flies to a subject, if its place is known. @param {Subject} subject */
   approach(subject) {
     const camera = this.#camera;
-    const mark = find(this.#scene, subject);
-    const [x, y] = mark ? [mark.x, mark.y] : subject.at ? camera.world(subject.at) : [];
-    if (x === undefined || y === undefined) return;
+    this.select(subject);
+    if (!this.#selectedMark) return;
+    const { x, y } = this.#selectedMark;
     const acrossKm = camera.kmPerPixel * Math.min(camera.width, camera.height);
     camera.fly({ x, y, scale: camera.pose.scale * Math.max(1, acrossKm / closeUpKm) });
-    this.#steered = true;
+    this.#following = null;
     this.#wake();
   }
 
@@ -115,17 +128,43 @@ export class LiveMap {
     this.#wake();
   }
 
-  /** Until the reader steers, the camera follows a market that outgrows the screen. @param {Box} home */
+  /** @param {'home' | 'whole'} box */
+  #follow(box) {
+    this.#following = box;
+    if (this.#frame) this.#camera.fly(this.#camera.framing(this.#frame[box]));
+    this.#wake();
+  }
+
+  /** Says what the map leaves out. @param {Frame} frame */
+  #showNotice(frame) {
+    const strays = frame.home.join() !== frame.whole.join();
+    let [text, action] = ['', ''];
+    if (isEmpty(frame)) {
+      text = 'No workers or tasks just now. Send some with “muster send”, or post them to /v1/events.';
+    } else {
+      if (frame.shown < 1) text = `Showing about ${count(Math.max(1, 100 * frame.shown))}% of the points here. Zoom in for all. `;
+      if (strays && this.#following === 'whole') action = 'Back to where most are';
+      if (strays && this.#following === 'home') [text, action] = [`${text}Some workers or tasks are far outside this view.`, 'Show all'];
+    }
+    byId('notice-text').textContent = text;
+    Object.assign(byId('notice-action'), { textContent: action, hidden: !action });
+    byId('notice').hidden = !text && !action;
+  }
+
+  /** Until the reader steers, the camera follows a market that outgrows the screen. @param {Frame['home']} home */
   #keepInView(home) {
     const [now, fit] = [this.#camera.pose, this.#camera.framing(home)];
+    const [west, south, east, north] = this.#camera.box(1);
+    const turns = fit.x - (home[0] + home[2]) / 2; // of the earth, between the frame's longitudes and the camera's
+    const cutOff = home[0] + turns < west || home[1] < south || home[2] + turns > east || home[3] > north;
     const offCentre = (Math.hypot(fit.x - now.x, fit.y - now.y) * now.scale) / Math.min(this.#camera.width, this.#camera.height);
-    if (offCentre > 0.25 || fit.scale < 0.8 * now.scale) this.#camera.fly(fit);
+    if (cutOff || offCentre > 0.25) this.#camera.fly(fit);
   }
 
   #resize() {
     const camera = this.#camera;
     [camera.width, camera.height] = [Math.max(1, this.#above.clientWidth), Math.max(1, this.#above.clientHeight)];
-    if (this.#home && !this.#steered) camera.jump(camera.framing(this.#home));
+    if (this.#frame && this.#following) camera.jump(camera.framing(this.#frame[this.#following]));
     this.repaint();
   }
 
@@ -147,13 +186,13 @@ export class LiveMap {
       this.#slide();
     } else if (this.#stale) {
       glide(scene, share);
-      paint(freshContext(this.#below), scene, camera);
+      paint(freshContext(this.#below), scene, camera, showsShards());
       this.#below.style.transform = '';
       this.#painted = camera.pose;
       this.#stale = share < 1 && scene.workers.some(({ from, to }) => Math.hypot(to[0] - from[0], to[1] - from[1]) * camera.pose.scale > 0.5);
     }
     this.#paintOverlay(now);
-    if (moving && this.#home) showScale(camera.kmPerPixel);
+    if (moving && this.#frame) showScale(camera.kmPerPixel);
     if (!moving && this.#rested !== camera.pose) {
       this.#rested = camera.pose;
       this.#onRest();
@@ -176,35 +215,6 @@ export class LiveMap {
     const left = camera.screenX(was.x - camera.width / 2 / was.scale);
     const top = camera.screenY(was.y + camera.height / 2 / was.scale);
     this.#below.style.transform = `translate(${left}px, ${top}px) scale(${camera.pose.scale / was.scale})`;
-  }
-
-  /** The mark nearest a pixel. A worker wins over the stop that it stands on. @param {number} x @param {number} y @param {number} reach */
-  #pick(x, y, reach) {
-    /** @type {{subject: Subject, note: string} | undefined} */
-    let best;
-    /** @param {Mark[]} marks @param {Subject['kind']} kind @param {(figure: number) => string} note */
-    const consider = (marks, kind, note) => {
-      for (const mark of marks) {
-        const pixels = Math.hypot(this.#camera.screenX(mark.x) - x, this.#camera.screenY(mark.y) - y);
-        if (pixels < reach - 0.5) [reach, best] = [pixels, { subject: { kind, id: mark.id }, note: note(mark.figure) }];
-      }
-    };
-    consider(this.#scene.pending, 'task', () => 'pending');
-    consider(this.#scene.workers, 'worker', (figure) => doing[figure]);
-    consider(this.#scene.stops, 'task', (crew) => (crew > 1 ? `crew of ${crew}` : 'assigned'));
-    return best;
-  }
-
-  /** @param {[number, number] | null} at */
-  #hover(at) {
-    const tip = byId('tip');
-    const found = at && this.#pick(...at, 12);
-    this.#above.classList.toggle('pointing', Boolean(found));
-    tip.hidden = !found;
-    if (!found) return;
-    tip.replaceChildren(element('bdi', '', found.subject.id), element('span', '', found.note));
-    tip.style.left = `${clamp(at[0] - tip.offsetWidth / 2, 4, this.#camera.width - tip.offsetWidth - 4)}px`;
-    tip.style.top = `${at[1] > 48 ? at[1] - 40 : at[1] + 20}px`;
   }
 }
 

@@ -64,7 +64,7 @@ function paintRipple(c, camera, entry, age) {
   c.stroke();
 }
 
-/** Two tasks pull at a worker, and the loser's line draws back. @type {typeof paintRipple} */
+/** Two tasks pull at a worker, and the line of each that gave way draws back. @type {typeof paintRipple} */
 function paintConflict(c, camera, entry, age) {
   if (!entry.workerAt) return;
   const worker = spot(camera, entry.workerAt);
@@ -73,19 +73,16 @@ function paintConflict(c, camera, entry, age) {
   c.lineWidth = 1.4;
   circle(c, worker.px, worker.py, 9);
   c.stroke();
-  if (entry.at) {
-    const winner = spot(camera, entry.at);
-    leg(c, camera, worker, winner);
-    circle(c, winner.px, winner.py, 4);
-    c.fill();
-  }
-  if (entry.loserAt) {
-    const loser = spot(camera, entry.loserAt);
-    const held = entry.shared ? 1 : Math.min(1, 1.6 * (1 - age));
-    circle(c, loser.px, loser.py, 5);
-    c.stroke();
-    c.setLineDash([3, 4]);
-    leg(c, camera, loser, { x: loser.x + (worker.x - loser.x) * held, y: loser.y + (worker.y - loser.y) * held });
+  for (const { at, kept } of [{ at: entry.at, kept: entry.won }, { at: entry.loserAt, kept: entry.shared }]) {
+    if (!at) continue;
+    const task = spot(camera, at);
+    const held = kept ? 1 : Math.min(1, 1.6 * (1 - age));
+    c.setLineDash([]);
+    circle(c, task.px, task.py, 4.5);
+    if (kept) c.fill();
+    else c.stroke();
+    c.setLineDash(kept ? [] : [3, 4]);
+    leg(c, camera, task, { x: task.x + (worker.x - task.x) * held, y: task.y + (worker.y - task.y) * held });
   }
 }
 

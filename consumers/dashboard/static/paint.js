@@ -12,13 +12,13 @@ import { isDark, palette } from './theme.js';
 export const crowd = 3000;
 
 const mostLegs = 4000;
-const urgentPercent = 80;
+const urgentPercent = 80; // as in snapshot.go
 const goldenAngle = 137.508; // keeps the hues of neighbouring shards apart
 
-/** @param {Context} c @param {Scene} scene @param {Camera} camera */
-export function paint(c, scene, camera) {
+/** @param {Context} c @param {Scene} scene @param {Camera} camera @param {boolean} shards whether to show which shard has each cell */
+export function paint(c, scene, camera, shards) {
   const radius = clamp(0.085 * Math.sqrt((camera.width * camera.height) / (1 + scene.size)) + 0.6, 1.1, 5.5);
-  paintCells(c, scene, camera);
+  paintCells(c, scene, camera, shards);
   paintRoutes(c, scene, camera, radius);
   /** @param {Mark[]} marks @param {(x: number, y: number) => void} draw */
   const each = (marks, draw) => {
@@ -69,17 +69,17 @@ function diamond(c, x, y, radius) {
   c.closePath();
 }
 
-/** @param {Context} c @param {Scene} scene @param {Camera} camera */
-function paintCells(c, scene, camera) {
+/** @param {Context} c @param {Scene} scene @param {Camera} camera @param {boolean} shards */
+function paintCells(c, scene, camera, shards) {
   const [tint, ink] = isDark() ? ['0.72 0.13', '0.6 0.05'] : ['0.68 0.14', '0.55 0.06'];
   c.font = `10px ${getComputedStyle(c.canvas).fontFamily}`;
   for (const cell of scene.cells) {
     const [left, top] = [Math.round(camera.screenX(cell.west)), Math.round(camera.screenY(cell.north))];
     const [width, height] = [Math.round(camera.screenX(cell.east)) - left, Math.round(camera.screenY(cell.south)) - top];
     const [hue, gap] = [255 + cell.shard * goldenAngle, width > 60 ? 2 : 1];
-    c.fillStyle = `oklch(${tint} ${hue} / 0.085)`;
+    c.fillStyle = shards ? `oklch(${tint} ${hue} / 0.085)` : `oklch(${ink} 255 / 0.06)`; // a plain grid still shows the map move
     c.fillRect(left, top, width - gap, height - gap);
-    if (width > 100) {
+    if (shards && width > 100) {
       c.fillStyle = `oklch(${ink} ${hue} / 0.8)`;
       c.fillText(`shard ${cell.shard}`, left + 7, top + 15);
     }

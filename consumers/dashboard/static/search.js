@@ -1,7 +1,7 @@
 // Finding a worker or a task by its id.
 
 import { get } from './api.js';
-import { byId, element } from './dom.js';
+import { byId, choice, element } from './dom.js';
 
 /** @import { Select, Subject } from './dom.js' */
 
@@ -24,13 +24,10 @@ export function watchSearch(select) {
     const text = input.value.trim();
     const found = await candidates(text);
     if (text !== input.value.trim() || document.activeElement !== input) return [];
-    list.replaceChildren(...found.map((subject) => {
-      const button = element('button', '', element('bdi', '', subject.id), element('span', '', subject.at ? subject.kind : `look up as a ${subject.kind}`));
-      button.addEventListener('click', () => choose(subject));
-      return button;
-    }));
-    list.hidden = found.length === 0;
-    return found;
+    list.replaceChildren(...(found ?? []).map(({ subject, note }) => choice(subject, note, choose)));
+    if (!found?.length) list.append(element('p', '', found ? 'No worker or task has that in its id.' : 'The gateway does not answer.'));
+    list.hidden = !text;
+    return found ?? [];
   };
 
   input.addEventListener('input', () => {
@@ -40,7 +37,7 @@ export function watchSearch(select) {
   input.addEventListener('keydown', async (event) => {
     if (event.key !== 'Enter') return;
     const [first] = await suggest();
-    if (first) choose(first);
+    if (first) choose(first.subject);
   });
   document.addEventListener('pointerdown', (event) => {
     if (!(event.target instanceof Element && event.target.closest('search'))) list.hidden = true;
@@ -48,11 +45,14 @@ export function watchSearch(select) {
   document.addEventListener('keydown', (event) => navigate(event, input, list));
 }
 
-/** What is on the map, and then the text itself, which may name a task that has ended. @param {string} text @returns {Promise<Subject[]>} */
+/** The best match first; null if there is no answer. @param {string} text */
 async function candidates(text) {
   if (!text) return [];
-  const found = /** @type {Subject[]} */ (await get(`v1/map/search?q=${encodeURIComponent(text)}`).catch(() => []));
-  return found.some(({ id }) => id === text) ? found : [...found, { kind: 'task', id: text }, { kind: 'worker', id: text }];
+  const found = /** @type {(Subject & {gone?: boolean})[] | null} */ (await get(`v1/map/search?q=${encodeURIComponent(text)}`).catch(() => null));
+  return found && found.map(({ kind, id, at, gone }) => ({
+    subject: { kind, id, at: gone ? undefined : at },
+    note: gone ? `${kind}, ${kind === 'task' ? 'ended' : 'left'}` : kind,
+  }));
 }
 
 /** @param {KeyboardEvent} event @param {HTMLInputElement} input @param {HTMLElement} list */

@@ -70,6 +70,7 @@ func (d *demo) run(cmd *cobra.Command, _ []string) (err error) {
 	if err := errors.Join(err, d.options.Validate()); err != nil {
 		return usageError{err}
 	}
+	d.pace = d.city.Pace
 	if err := d.start(cmd); err != nil {
 		return err
 	}

@@ -42,6 +42,7 @@ type service struct {
 	retention      time.Duration
 	decisionFormat string
 	logs           telemetry.Options
+	pace           float64 // of the demo's city; 0 in a real market
 
 	// Set by start.
 	telemetry *telemetry.Telemetry
@@ -90,7 +91,7 @@ func (s *service) start(cmd *cobra.Command) (err error) {
 	}
 	if s.has(telemetry.Gateway) {
 		s.view = view.New(s.market)
-		o.Map = dashboard.New(s.market, s.view)
+		o.Map = dashboard.NewDemo(s.market, s.view, s.pace)
 		o.Log, o.Directory = s.open.log, explain.NewDirectory(s.market, s.view)
 	}
 	s.http, err = gateway.Listen(o)
