@@ -18,17 +18,18 @@ type Clock struct {
 	date, text    string // as they were written, for messages
 }
 
-var (
-	clockAlone = regexp.MustCompile(`^(\d\d?)(?:[:h](\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?([ap]\.?m\b\.?)?|(?:\.(\d\d))? ?([ap]\.?m\b\.?)|h)`)
-	fourDigits = regexp.MustCompile(`^(\d\d)(\d\d)$`)
-)
+var clockAlone = regexp.MustCompile(`^(\d\d?)(?:[:h](\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?([ap]\.?m\b\.?)?|(?:\.(\d\d))? ?([ap]\.?m\b\.?)|h)`)
 
 // ClockOf reads a time of day such as 17:05, 5:05pm or 17h05. Timetables write
 // the small hours of the next day as 25:30, so the hours run up to 47.
 func ClockOf(text string) (Clock, bool) {
 	const longest = 40
-	if len(text) > longest {
+	if len(text) > longest || len(text) >= 3 && allDigits(text[:3]) { // most dates start so
 		return Clock{}, false
+	}
+	// The commonest spelling is worth a path without patterns.
+	if t, err := time.Parse("15:04", text); err == nil {
+		return Clock{SinceMidnight: time.Duration(t.Hour()*60+t.Minute()) * time.Minute, text: text}, true
 	}
 	lower := strings.ToLower(tidy(text))
 	m := clockAlone.FindStringSubmatch(lower)
@@ -36,7 +37,7 @@ func ClockOf(text string) (Clock, bool) {
 		return Clock{}, false
 	}
 	after := afterClock.FindStringSubmatch(lower[len(m[0]):])
-	if after == nil || after[3] != "" || Duration.unitNamed(after[2]) != nil && after[2] != "h" { // 1h30m is no time of day
+	if after == nil || after[3] != "" || after[2] != "" && Duration.unitNamed(after[2]) != nil && after[2] != "h" { // 1h30m is no time of day
 		return Clock{}, false
 	}
 	if after[2] == "h" || after[2] == "uhr" {
@@ -48,7 +49,10 @@ func ClockOf(text string) (Clock, bool) {
 
 // ClockBesideDate is ClockOf for text that is known to be a time of day, where 0830 is no number.
 func ClockBesideDate(date, text string) (Clock, bool) {
-	c, ok := ClockOf(fourDigits.ReplaceAllString(text, "$1:$2"))
+	if len(text) == len("0830") && allDigits(text) {
+		text = text[:2] + ":" + text[2:]
+	}
+	c, ok := ClockOf(text)
 	c.date = date
 	return c, ok
 }

@@ -51,6 +51,9 @@ func CutCurrency(text string) (digits, code string) {
 	if text == "" || allDigits(text[:1]) && allDigits(text[len(text)-1:]) {
 		return text, ""
 	}
+	if digits, ok := strings.CutPrefix(text, "$"); ok && isPlain(digits) { // common enough for a path without patterns
+		return digits, signs["$"]
+	}
 	m := amount.FindStringSubmatch(text)
 	if m == nil {
 		return text, ""

@@ -31,6 +31,12 @@ func (m *Measure) terms(text string) []term {
 		return nil
 	}
 	text = strings.ToLower(text)
+	// A column's unit is written after each of its numbers, so this is worth a path without patterns.
+	if digits, name, _ := strings.Cut(text, " "); isPlain(digits) && m != PriceForDistance {
+		if u := m.unitNamed(name); u != nil {
+			return []term{{digits, u.size}}
+		}
+	}
 	switch {
 	case m == PriceForDistance:
 		if parts := perDistance.FindStringSubmatch(text); parts != nil && m.unitNamed(parts[2]) != nil {

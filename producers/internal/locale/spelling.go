@@ -38,9 +38,12 @@ var (
 )
 
 func split(text string) (w written, ok bool) {
-	// The commonest local spelling is worth a path without patterns.
+	// The commonest local spellings are worth a path without patterns.
 	if t, err := time.Parse(time.DateTime, strings.Replace(text, "T", " ", 1)); err == nil {
 		return written{year: t.Year(), month: int(t.Month()), day: t.Day(), clock: t.Sub(t.Truncate(24 * time.Hour))}, true
+	}
+	if t, err := time.Parse(time.DateOnly, text); err == nil {
+		return written{year: t.Year(), month: int(t.Month()), day: t.Day(), dateAlone: true}, true
 	}
 	const longest = 100
 	if len(text) > longest {
