@@ -2,9 +2,11 @@ package schemas
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 
 	"github.com/muster-dispatch/muster/internal/fields"
 	"github.com/muster-dispatch/muster/internal/wire"
@@ -182,6 +184,11 @@ func (r *avroReader) money(f *field) Money {
 }
 
 func (r *avroReader) place(f *field) Place {
+	// Nearly every place that is given is a lat, a lon and two nulls.
+	if b := r.Buf; len(b) >= 20 && b[0] == avroPresent && b[9] == avroPresent && b[18] == avroNothing && b[19] == avroNothing {
+		r.Buf = b[20:]
+		return LatLon(math.Float64frombits(binary.LittleEndian.Uint64(b[1:])), math.Float64frombits(binary.LittleEndian.Uint64(b[10:])))
+	}
 	var c coordinates
 	if !f.Required && r.passNothing(len(c)) {
 		return Place{}
