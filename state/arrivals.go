@@ -64,9 +64,9 @@ func (m *Market) take(arrivals []Arrival, reports []Report) {
 		for _, t := range turns {
 			switch r, a := in.event(t); {
 			case r != nil:
-				m.takeWorkerEvent(m.workerEventOfReport(r))
+				m.takeReport(r)
 			case isAboutWorker(a):
-				m.takeWorkerEvent(m.workerEventOf(a))
+				m.takeWorkerArrival(a)
 			default:
 				m.takeTaskEvent(a)
 			}

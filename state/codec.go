@@ -103,7 +103,7 @@ func writeTask(w *wire.Writer, t *task) {
 	}
 	w.Long(int64(t.utility))
 	w.Fixed64(t.digest)
-	w.Bool(t.rules1.cancelled)
+	w.Bool(t.cancelledUnderRules1)
 	w.Bool(t.phase == completed)
 	if t.Unblocked {
 		w.Bool(t.Unblocked)
@@ -115,7 +115,7 @@ func readTask(r *wire.Reader, t *task) {
 	for _, at := range [...]*model.Time{&t.rules1.first, &t.rules1.newest, &t.rules1.completed} {
 		*at = t.Arrived + codec.ReadTime(r)
 	}
-	t.utility, t.digest, t.rules1.cancelled = model.Money(r.Long()), r.Fixed64(), r.Bool()
+	t.utility, t.digest, t.cancelledUnderRules1 = model.Money(r.Long()), r.Fixed64(), r.Bool()
 	switch isCompleted := r.Bool(); {
 	case len(t.Crew) == 0:
 		t.phase = pending

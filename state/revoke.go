@@ -89,7 +89,7 @@ func (m *Market) revokeRecalled() {
 func (m *Market) revoke(t *task) {
 	o, r := m.opening, m.revocations[t]
 	delete(m.revocations, t)
-	if t.rules1.cancelled && m.settings.Rules.Before(model.Rules2) {
+	if t.cancelledUnderRules1 && m.settings.Rules.Before(model.Rules2) {
 		r.phase, r.reason = withdrawn, schemas.ReasonCancelled
 	}
 	o.Revoked = append(o.Revoked, schemas.Decision{

@@ -15,7 +15,6 @@ type rules1Task struct {
 	first     model.Time // the first event since it last expired
 	newest    model.Time // of any event
 	completed model.Time // of the latest task_completed, even one that came while it was pending
-	cancelled bool       // since it was assigned, an event cancelled it, even if that was too late to revoke it
 }
 
 func (m *Market) takeTaskEventUnderRules1(a *Arrival) {
@@ -32,7 +31,7 @@ func (m *Market) takeTaskEventUnderRules1(a *Arrival) {
 	case e.trigger == onCancel && t.phase == pending:
 		m.abandon(t, cancelled)
 	case e.trigger == onCancel:
-		if t.rules1.cancelled = true; underWay {
+		if t.cancelledUnderRules1 = true; underWay {
 			m.recall(e, withdrawn)
 		}
 	case e.trigger == onComplete:

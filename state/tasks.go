@@ -24,6 +24,9 @@ type task struct {
 	phase        phase // pending, assigned or completed; phaseAt adds what the clock says
 	fresh, noted bool
 	open, moved  bool // for the task index
+
+	// An event cancelled it since it was assigned, even if too late to revoke it. In rules1, this would cost the record a cache line.
+	cancelledUnderRules1 bool
 }
 
 func (t *task) name() string { return t.ID }

@@ -14,19 +14,21 @@ const longestGoodbye model.Time = 24 * 3_600_000
 
 type worker struct {
 	model.Worker
-	entry spatial.Entry[*worker]
 	place schemas.Place // of Origin; absent when a shard knows only the worker's stops
 
-	newest    model.Time // of any event
-	digest    uint64
-	terms     uint64     // the hash of its last event's terms, or 0; a cache, and not saved
-	keepUntil model.Time // once it has left: until the tasks that it might have done have expired
-	last      *lastStop
+	newest model.Time // of any event
+	digest uint64
+	terms  uint64 // the hash of its last event's terms, or 0; a cache, and not saved
 
-	stopTimer, leaveTimer         int32
 	gone                          bool // it has left, or leaves_at has passed
 	open, fresh, noted, dismissed bool
 	moved, indexedOpen            bool // for the worker index
+	stopTimer, leaveTimer         int32
+
+	// A position report touches none of these. Keeping them last saves it a cache line.
+	keepUntil model.Time // once it has left: until the tasks that it might have done have expired
+	last      *lastStop
+	entry     spatial.Entry[*worker]
 }
 
 func (w *worker) name() string { return w.ID }
@@ -63,18 +65,16 @@ type workerEvent struct {
 	report  *Report // if there is no arrival yet
 }
 
-func (m *Market) workerEventOf(a *Arrival) workerEvent {
-	return workerEvent{
-		left: a.Type == schemas.WorkerLeft, at: a.Time, place: a.Place(), source: a.Source, digest: a.Digest, terms: a.terms,
-		worker: m.workers.get(a.ID), arrival: a,
-	}
+func (m *Market) takeWorkerArrival(a *Arrival) {
+	w := m.workers.get(a.ID)
+	m.takeWorkerEvent(&workerEvent{
+		left: a.Type == schemas.WorkerLeft, at: a.Time, place: a.Place(), source: a.Source, digest: a.Digest, terms: a.terms, worker: w, arrival: a,
+	})
 }
 
-func (m *Market) workerEventOfReport(r *Report) workerEvent {
-	return workerEvent{
-		at: r.time, place: r.place, source: r.source, digest: r.digest, terms: r.terms,
-		worker: m.workers.getHashed(r.id(), r.hash), report: r,
-	}
+func (m *Market) takeReport(r *Report) {
+	w := m.workers.getHashed(r.id(), r.hash)
+	m.takeWorkerEvent(&workerEvent{at: r.time, place: r.place, source: r.source, digest: r.digest, terms: r.terms, worker: w, report: r})
 }
 
 func (e *workerEvent) decoded() *Arrival {
@@ -85,13 +85,13 @@ func (e *workerEvent) decoded() *Arrival {
 }
 
 // takeWorkerEvent is the path of every event about a worker, position reports included.
-func (m *Market) takeWorkerEvent(e workerEvent) {
+func (m *Market) takeWorkerEvent(e *workerEvent) {
 	switch {
-	case !m.counts(e.source, func() bool { return m.judgeWorkerEvent(&e) }):
+	case !m.counts(e.source, func() bool { return m.judgeWorkerEvent(e) }):
 	case e.left:
 		m.workerLeft(e.worker, e.at)
 	default:
-		m.putWorker(&e)
+		m.putWorker(e)
 	}
 }
 
