@@ -22,7 +22,7 @@ func (p *problem) appraise(prices prices) *solution {
 	a := appraiser{search: p.adopt(room, &model.Proposal{}, prices, 0), verdicts: make([]verdict, len(p.jobs))}
 	a.waiving = true
 	for id := range p.workers {
-		p.workers[id].oldKm, p.workers[id].oldMs = a.routes[id].Km, a.routes[id].occupiedMs()
+		p.workers[id].oldKm, p.workers[id].oldMs = a.routes[id].Km, a.routes[id].BusyMs
 	}
 	p.free = slices.DeleteFunc(p.free, func(id int32) bool {
 		p.jobs[id].fixed = !a.possible(id)

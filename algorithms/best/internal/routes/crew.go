@@ -56,7 +56,7 @@ func (s *search) cheapestCrew(j *job, how insertion) (best []offer) {
 		}
 		f.task.Candidates = slices.DeleteFunc(f.task.Candidates, func(c crews.Candidate) bool { return c.Earliest >= start })
 	}
-	s.work += int(f.Work) + 2*len(s.offers)
+	s.work += int(f.Work) + 2*(len(s.offers)+len(j.candidates))
 	return best
 }
 

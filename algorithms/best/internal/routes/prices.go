@@ -69,7 +69,7 @@ func (h history) learn(s *search) history {
 		}
 		km := max(0, r.Km-w.oldKm)
 		round.utility -= float64(km * w.rate)
-		round.busyMs += float64(max(0, r.occupiedMs()-w.oldMs))
+		round.busyMs += float64(max(0, r.BusyMs-w.oldMs))
 		round.stops += float64(r.fresh)
 		for _, v := range r.Stops() {
 			if b := &s.bookings[v.Key]; !v.Held {

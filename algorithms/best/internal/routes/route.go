@@ -1,9 +1,6 @@
 package routes
 
-import (
-	"github.com/muster-dispatch/muster/algorithms/internal/timeline"
-	"github.com/muster-dispatch/muster/algorithms/model"
-)
+import "github.com/muster-dispatch/muster/algorithms/internal/timeline"
 
 // route is a worker's plan, with what the search makes of it. A visit's key is its job.
 type route struct {
@@ -13,9 +10,6 @@ type route struct {
 }
 
 type visit = timeline.Visit[int32]
-
-// occupiedMs is the time on the move and on site, the way to the destination included.
-func (r *route) occupiedMs() model.Time { return r.BusyMs + r.Visits[len(r.Visits)-1].Leg.Ms }
 
 // find gives the index of a job's visit.
 func (r *route) find(id int32) int {
