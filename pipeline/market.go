@@ -126,7 +126,7 @@ func Ensure(ctx context.Context, env Env, name string, spec Spec) (*Market, erro
 
 func create(ctx context.Context, env Env, name string, spec Spec) error {
 	topics := stream.TopicsOf(name)
-	if err := errors.Join(spec.Validate(), spec.Settings.Validate(), outbound.CheckFormat(spec.decisionFormat())); err != nil {
+	if err := errors.Join(spec.Validate(), checkLoggable(&spec.Settings), outbound.CheckFormat(spec.decisionFormat())); err != nil {
 		return err
 	}
 	if err := env.Log.Ensure(ctx, spec.arrivalsTopic(topics, spec.Partitions)); err != nil {

@@ -34,10 +34,18 @@ func readSettingsRecord(r *wire.Reader) (s model.Settings, version int, hasLayou
 	return s, version, r.Bool()
 }
 
+// checkLoggable refuses settings that are out of range, or that the ledger could not record.
+func checkLoggable(s *model.Settings) error {
+	if s.Network != nil {
+		return errors.New("a market on Kafka travels in straight lines: only a replay in one process can have a network")
+	}
+	return s.Validate()
+}
+
 // Set asks for new settings. The reconciler takes them up within a second or so, and logs them with its next round.
 func (m *Market) Set(ctx context.Context, s *model.Settings) error {
 	_, err := algorithms.Find(s.Algorithm)
-	if err := errors.Join(err, s.Validate()); err != nil {
+	if err := errors.Join(err, checkLoggable(s)); err != nil {
 		return err
 	}
 	if m.Layout.Shards > 1 && s.Defaults.RadiusKm > m.Layout.RadiusKm {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/muster-dispatch/muster/algorithms/draft"
 	"github.com/muster-dispatch/muster/algorithms/internal/backlog"
+	"github.com/muster-dispatch/muster/algorithms/internal/cover"
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
@@ -59,10 +60,8 @@ func Exact(r *model.Round) (model.Proposal, error) {
 
 // LeavesAlone says why no algorithm of this package ever assigns a task, or gives "".
 func LeavesAlone(t *model.Task, _ *model.Settings) string {
-	for i, need := range t.Needs {
-		if slices.ContainsFunc(t.Needs[:i], func(other model.Need) bool { return other.Skill == need.Skill }) {
-			return "needs several workers"
-		}
+	if cover.Repeats(t) > 1 {
+		return "needs several workers"
 	}
 	return ""
 }

@@ -30,6 +30,8 @@ func (q *inquiry) reachDetail() string {
 		return "every worker in reach had declined it"
 	case q.anyOnShift():
 		return "it was outside the radius of every worker on shift"
+	case len(q.task.DependsOn) > 0:
+		return "no worker was on shift once its prerequisites were assigned"
 	}
 	return "no worker was on shift while it waited"
 }
@@ -80,7 +82,7 @@ func (q *inquiry) lateDetail() string {
 	}
 	var causes []string
 	counts, more := q.hindrances()
-	for o := timeline.StartBy; o <= timeline.TravelKm; o++ {
+	for o := timeline.StartBy; o <= absent; o++ {
 		if n := counts[o]; n > 0 {
 			causes = append(causes, fmt.Sprint(n, " ", obstacleText[o]))
 		}

@@ -63,6 +63,12 @@ func (n *nearby) findings(tasks []*model.Task) []Finding {
 func (n *nearby) finding(t *model.Task) Finding {
 	q := n.open(t)
 	defer q.close()
+	return q.finding()
+}
+
+// finding leaves the inquiry guessing or not, as the finding was, so that the facts behind it agree with it.
+func (q *inquiry) finding() Finding {
+	t := q.task
 	if len(q.unmet) > 0 {
 		return Finding{schemas.ReasonPrerequisiteUnmet, unmetDetail(q.unmet)}
 	}
@@ -75,7 +81,7 @@ func (n *nearby) finding(t *model.Task) Finding {
 	if missing := q.missing(); len(missing) > 0 {
 		return Finding{schemas.ReasonMissingSkill, missingDetail(t, missing)}
 	}
-	if q.hasFreeCrew() {
+	if q.guessing = false; q.hasFreeCrew() {
 		return notChosen
 	}
 	q.guessing = true

@@ -50,6 +50,23 @@ var reasons = []struct {
 		{"type":"worker","id":"w","x":2,"y":0,"travel_km":1}
 		{"type":"task","id":"t","x":0,"y":0}`,
 		schemas.ReasonNoWorkerInReach, "no crew had enough travel_km left to come"},
+	{"gained the skill only at the end", `
+		{"type":"worker","id":"w","x":5,"y":0}
+		{"type":"worker","id":"w","time":@08:29,"x":5,"y":0,"skills":["a"]}
+		{"type":"task","id":"t","x":0,"y":0,"skills":["a"],"start_by":@08:30}`,
+		schemas.ReasonTooLate, "of the workers who might have done it, 1 could not arrive by start_by"},
+	{"came near after it had expired", `
+		{"type":"worker","id":"w","x":40,"y":0}
+		{"type":"worker","id":"w","time":"2026-01-05T08:10:40Z","x":1,"y":0}
+		{"type":"task","id":"t","x":0,"y":0,"expires_at":"2026-01-05T08:10:20Z"}`,
+		schemas.ReasonTooLate, "of the workers who might have done it, 1 came into reach, or changed its terms, too late"},
+	{"too dear, though its prerequisite ended after everyone had gone", `
+		{"type":"worker","id":"a","x":0,"y":0,"leaves_at":@08:05}
+		{"type":"worker","id":"b","x":3,"y":0,"leaves_at":@08:05}
+		{"type":"task","id":"first","x":0,"y":0}
+		{"type":"task","id":"t","x":9,"y":0,"budget":1,"depends_on":["first"]}
+		{"type":"task_completed","id":"first","time":@08:20}`,
+		schemas.ReasonOverBudget, "the cheapest crew cost 6, and the budget is 1"},
 	{"came near only at the end", `
 		{"type":"worker","id":"w","x":40,"y":0}
 		{"type":"worker","id":"w","time":@08:29,"x":3,"y":0}

@@ -28,13 +28,14 @@ type inquiry struct {
 // scratch is the memory that one inquiry leaves to the next.
 type scratch struct {
 	solver cover.Solver
+	plan   timeline.Timeline[struct{}]
 	pool   []*model.Worker // those among whom a crew is sought
 }
 
 var spareScratch = sync.Pool{New: func() any { return new(scratch) }}
 
 func (n *nearby) open(t *model.Task) *inquiry {
-	q, r := &inquiry{nearby: n, task: t, stop: timeline.StopOf(t, t.StartAfter, t.StartBy)}, n.round
+	q, r := &inquiry{nearby: n, task: t, stop: timeline.StopOf(t, t.StartAfter, t.StartBy), guessing: true}, n.round
 	q.life = cover.Span{From: t.Opened, To: min(r.Now, t.ExpiresAt)}
 	for _, id := range t.DependsOn {
 		if _, end, ok := r.Assigned(id); !ok {
@@ -104,10 +105,7 @@ func (q *inquiry) missing() []int {
 }
 
 // useful reports whether a worker has anything to give the task.
-func (q *inquiry) useful(w *model.Worker) bool {
-	needs, _ := w.Covers(q.task)
-	return needs > 0 || len(q.task.Needs) == 0
-}
+func (q *inquiry) useful(w *model.Worker) bool { return cover.Helps(w, q.task) }
 
 // hasFreeCrew reports whether free workers could have done the task within the budget.
 func (q *inquiry) hasFreeCrew() bool {

@@ -72,12 +72,20 @@ func (q *inquiry) all(c circle, mask model.Mask) iter.Seq[*model.Worker] {
 	return q.offerable(func(yield func(*model.Worker) bool) {
 		var asked int64
 		for w := range q.round.WorkersSeen(q.task) {
-			if asked++; w.Mask&mask != 0 && !yield(w) {
+			if asked++; w.Mask&mask != 0 && q.indexWouldGive(w, c) && !yield(w) {
 				break
 			}
 		}
 		q.credit.Add(-asked)
 	})
+}
+
+// indexWouldGive applies the index's test to a worker from the board. Which of the two is asked depends on how
+// the inquiries fall on the cores, so they must give the same workers.
+func (q *inquiry) indexWouldGive(w *model.Worker, c circle) bool {
+	centre, km := q.disc(w, c)
+	km += 2 * model.SlackKm
+	return (c != freeToCome || len(w.Stops) < w.MaxTasks) && centre.Chord2(q.task.At) <= km*km
 }
 
 // nearest is all for the task's own mask, nearest first and ties by id. It does not serve freeToCome.
@@ -142,7 +150,11 @@ func (n *nearby) disc(w *model.Worker, c circle) (centre model.Point, radiusKm f
 	if c >= ableToCome {
 		km = min(km, w.RangeKm(n.startBy-min(n.opened, w.Since)+model.SlackMs))
 	}
-	km = min(w.RadiusKm, max(0, km)+w.Leg(w.Origin, w.From).Km+model.SlackKm)
+	km = max(0, km) + w.Leg(w.Origin, w.From).Km + model.SlackKm
+	if len(w.Stops) > 0 && w.Stops[0].Start <= n.round.Now {
+		km += w.From.Km(w.Stops[0].At) // a stop that has started puts the worker there, whether or not it could have arrived
+	}
+	km = min(w.RadiusKm, km)
 	if c == freeToCome && len(w.Stops) > 0 {
 		if from := timeline.AfterPlan(w); from.TravelKm < km {
 			return from.At, max(0, from.TravelKm)

@@ -46,7 +46,7 @@ type Crew struct {
 func Explain(r *model.Round, t *model.Task) Story {
 	q := newNearby(r, t).open(t)
 	defer q.close()
-	story := Story{Finding: q.finding(t), Unmet: q.unmet, Missing: labels(t, q.missing())}
+	story := Story{Finding: q.finding(), Unmet: q.unmet, Missing: labels(t, q.missing())}
 	story.Declined = q.decliners()
 	for range q.all(inReach, model.AnyMask) {
 		story.InReach++

@@ -64,6 +64,31 @@ func TestExplain(t *testing.T) {
 	})
 }
 
+func TestTheFactsAgreeWithTheFindingThoughAWorkerHasReported(t *testing.T) {
+	atLastEvent(t, events(t, `
+		{"type":"worker","id":"w","x":3,"y":0}
+		{"type":"task","id":"t","x":0,"y":0,"budget":1,"start_by":@08:30}
+		{"type":"worker","id":"w","time":@08:29,"x":3.01,"y":0}`), func(r *model.Round) {
+		story := diagnose.Explain(r, r.Pending("t"))
+		if story.Reason != schemas.ReasonOverBudget || story.Cheapest == nil || story.Nearest[0].Obstacle != "" {
+			t.Errorf("got %+v", story)
+		}
+	})
+}
+
+func TestAWorkerBehindItsPlanIsNotFree(t *testing.T) {
+	atLastEvent(t, events(t, `
+		{"type":"worker","id":"w","x":0,"y":0,"max_tasks":2,"radius_km":99}
+		{"type":"task","id":"held","x":0,"y":0,"start_after":@08:20,"start_by":@08:20,"duration_s":60}
+		{"type":"worker","id":"w","time":@08:10,"x":50,"y":0,"max_tasks":2,"radius_km":99}
+		{"type":"task","id":"t","time":@08:11,"x":0,"y":0,"start_by":@08:30}`), func(r *model.Round) {
+		task := r.Pending("t")
+		if f, indexed := diagnose.Task(r, task), diagnose.Indexed(r, task)[0]; f.Reason != schemas.ReasonTooLate || f != indexed {
+			t.Errorf("got %v from the board, and %v from the index", f, indexed)
+		}
+	})
+}
+
 type backwards struct{ model.Board }
 
 func (b backwards) WorkersSeen(t *model.Task) iter.Seq[*model.Worker] {

@@ -10,7 +10,8 @@ import (
 type obstacle = timeline.Obstacle
 
 const (
-	// absent is for a part of the task's life. A worker who was absent for all of it is not looked at.
+	// absent is for the rounds asked about. A worker who was never on shift is not looked at, so
+	// over the task's whole life it means that no round knew the worker as it is now.
 	absent = timeline.TravelKm + 1 + iota
 	occupied
 	obstacles
@@ -20,7 +21,7 @@ var obstacleText = [obstacles]string{
 	timeline.StartBy:  "could not arrive by start_by",
 	timeline.FinishBy: "could not be done by finish_by",
 	timeline.TravelKm: "had too little travel_km left",
-	absent:            "was not on shift",
+	absent:            "came into reach, or changed its terms, too late",
 	occupied:          "had other tasks",
 }
 
@@ -48,7 +49,7 @@ func (q *inquiry) onShift(w *model.Worker) bool { return q.met(w) <= min(q.life.
 // wasBusy reports whether the worker has held a stop since it met the task.
 func (q *inquiry) wasBusy(w *model.Worker) bool { return len(w.Stops) > 0 || w.IdleSince > q.met(w) }
 
-// hasMoved reports whether the worker has reported from a new place since it met the task.
+// hasMoved reports whether the worker has reported a new place or new terms since it met the task.
 func (q *inquiry) hasMoved(w *model.Worker) bool { return w.PlacedAt > q.met(w) }
 
 // known leaves out of some rounds those before the worker came to where it last reported, unless the inquiry is guessing.
@@ -68,7 +69,11 @@ func (q *inquiry) asItWas(w *model.Worker, rounds cover.Span) trip {
 	if rounds.From = q.roundFrom(w.IdleSince, rounds); len(w.Stops) == 0 {
 		return q.try(timeline.SetOut(w, rounds.From), rounds)
 	}
-	return q.try(timeline.AfterPlan(w), rounds)
+	after := q.try(timeline.AfterPlan(w), rounds)
+	if after.obstacle == timeline.None && q.plan.Resume(timeline.SetOut(w, q.round.Now)) {
+		return trip{obstacle: occupied} // a worker who is behind its plan is given no more
+	}
+	return after
 }
 
 // hadItBeenFree is the trip that a worker could have made had it held no other task.

@@ -23,10 +23,7 @@ func (d *Draft) route(w *model.Worker) *route {
 		return r
 	}
 	r := &route{from: timeline.SetOut(w, d.round.Now)}
-	r.reset()
-	// The stops still have the starts that were announced, so this is Late.
-	r.Schedule()
-	r.behind = r.Late && len(w.Stops) > 0
+	r.behind = r.Resume(r.from)
 	d.schedule(r)
 	d.routes[w] = r
 	return r
@@ -35,13 +32,7 @@ func (d *Draft) route(w *model.Worker) *route {
 // Late reports whether a worker can no longer keep the stops that it holds. They
 // stand, and it has no slots until it can.
 func (d *Draft) Late(w *model.Worker) bool {
-	if len(w.Stops) == 0 {
-		return false
-	}
-	d.trial.from = timeline.SetOut(w, d.round.Now)
-	d.trial.reset()
-	d.trial.Schedule()
-	return d.trial.Late
+	return len(w.Stops) > 0 && d.trial.Resume(timeline.SetOut(w, d.round.Now))
 }
 
 // keeps reports whether a worker can be at the stops of a plan in time, and within its limits.
@@ -57,14 +48,6 @@ func (d *Draft) keeps(plan model.Plan) bool {
 	}
 	r.Schedule()
 	return !r.Late
-}
-
-// reset puts back the worker's present plan, with each stop fixed at its announced start.
-func (r *route) reset() {
-	r.Reset(r.from, len(r.from.Ahead())+1)
-	for _, t := range r.from.Ahead() {
-		r.Append(timeline.StopOf(t, t.Start, t.Start), nil, true)
-	}
 }
 
 // insert puts a task before visit i. Its window is left to schedule.
@@ -140,7 +123,7 @@ func (d *Draft) schedule(r *route) {
 // differ from the worker's present plan, it goes back to that plan's order.
 func (d *Draft) tidy(r *route) {
 	if len(r.Stops()) > 1 && !slices.ContainsFunc(r.Stops(), d.displaces) {
-		r.reset()
+		r.Resume(r.from)
 	}
 	d.schedule(r)
 }

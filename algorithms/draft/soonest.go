@@ -9,7 +9,7 @@ import (
 // of the tasks in awaited. It reports whether that gives a plan that the worker can keep, and that differs from its own.
 func Soonest(r *model.Round, w *model.Worker, awaited map[string]bool) (plan model.Plan, ok bool) {
 	route := route{from: timeline.SetOut(w, r.Now)}
-	route.reset()
+	route.Resume(route.from)
 	stops := route.Stops()
 	for i := range stops {
 		v := &stops[i]

@@ -35,7 +35,7 @@ type Worker struct {
 	Stops    []*Task // unfinished, in order
 
 	// These say what a task could have had of the worker in earlier rounds, and never affect an assignment.
-	PlacedAt Time // since when its reports have found it standing at Origin
+	PlacedAt Time // since when its reports have found it standing at Origin, on the same terms
 	Left     bool // it said that it was leaving, so it was gone by LeavesAt and not just after
 
 	// Position reports move neither of these, except on one shard of several, which knows no better.
@@ -48,7 +48,8 @@ type Worker struct {
 
 // Update replaces the worker's position and terms with those of a worker event. It keeps the stops.
 func (w *Worker) Update(e *schemas.Event, s *Settings) {
-	terms := e.Worker
+	var room [8]Ability
+	terms, was, skills := e.Worker, *w, append(room[:0], w.Skills...)
 	w.Dest = nil
 	if terms.Dest.Space != 0 {
 		dest := PointOf(terms.Dest)
@@ -63,12 +64,17 @@ func (w *Worker) Update(e *schemas.Event, s *Settings) {
 	w.Preferences, w.Meta = byKey(terms.Preferences), byKey(terms.Meta)
 	w.statedLeave, w.statedKm = terms.LeavesAt.Or(w.FinishBy), terms.TravelKm.Or(math.Inf(1))
 	w.Move(e.Time, terms.Place, s)
+	if was.Dest != nil || was.CostPerKm != w.CostPerKm || was.SpeedKmh != w.SpeedKmh || was.RadiusKm != w.RadiusKm ||
+		was.FinishBy != w.FinishBy || was.MaxTasks != w.MaxTasks || !slices.Equal(skills, w.Skills) {
+		w.PlacedAt = e.Time
+	}
 }
 
 // Move is Update for an event that repeats the terms of the last Update, under the same settings.
 func (w *Worker) Move(at Time, to schemas.Place, s *Settings) {
 	origin := PointOf(to)
-	if stoodStill := origin == w.Origin && origin == w.From && w.Dest == nil && len(w.Stops) == 0; !stoodStill || w.Reported == 0 {
+	standing := w.Reported != 0 && w.From == w.Origin && w.Dest == nil && len(w.Stops) == 0
+	if !standing || origin != w.Origin || w.TravelKm != w.statedKm {
 		w.PlacedAt = at
 	}
 	w.Reported, w.Origin, w.Network, w.Left = at, origin, s.Network, false

@@ -53,7 +53,7 @@ func newGraph(r *model.Round, tasks []*model.Task) *graph {
 	g := &graph{round: r, empty: draft.New(r), numbers: map[*model.Worker]int32{}}
 	var spare []pair
 	for _, pending := range tasks {
-		t := &task{Task: pending, opening: g.empty.Open(pending), repeats: repeats(pending.Needs), pairs: spare[:0]}
+		t := &task{Task: pending, opening: g.empty.Open(pending), repeats: cover.Repeats(pending), pairs: spare[:0]}
 		if !t.opening.Ready {
 			continue
 		}
@@ -64,15 +64,6 @@ func newGraph(r *model.Round, tasks []*model.Task) *graph {
 		}
 	}
 	return g
-}
-
-func repeats(needs []model.Need) int {
-	most, counts := 1, map[model.Skill]int{}
-	for _, need := range needs {
-		counts[need.Skill]++
-		most = max(most, counts[need.Skill])
-	}
-	return most
 }
 
 // findPairs applies the four conditions of Section 4.3: distance, skills, time and budget.

@@ -23,19 +23,10 @@ import (
 
 // LeavesAlone says why these algorithms never assign a task, or gives "".
 func LeavesAlone(t *model.Task, _ *model.Settings) string {
-	if repeatsSkill(t) {
+	if cover.Repeats(t) > 1 {
 		return "needs more than one worker"
 	}
 	return ""
-}
-
-func repeatsSkill(t *model.Task) bool {
-	for i, need := range t.Needs {
-		if slices.ContainsFunc(t.Needs[:i], func(n model.Need) bool { return n.Skill == need.Skill }) {
-			return true
-		}
-	}
-	return false
 }
 
 // platform is one round's arrivals and the plans made so far.
@@ -54,7 +45,7 @@ func newPlatform(r *model.Round) *platform {
 // keeping: it is the board's open tasks.
 func (p *platform) run(task func(draft.Opening), worker func(*model.Worker)) model.Proposal {
 	p.arrivals.Run(func(t *model.Task) {
-		if o := p.draft.Open(t); o.Ready && !repeatsSkill(t) {
+		if o := p.draft.Open(t); o.Ready && cover.Repeats(t) == 1 {
 			task(o)
 		}
 	}, worker)

@@ -44,7 +44,7 @@ func (p *platform) workersFor(o draft.Opening) []cover.Candidate {
 		workers = maps.Keys(p.present)
 	}
 	for w := range workers {
-		if !shares(w, o.Task) {
+		if !cover.Helps(w, o.Task) {
 			continue
 		}
 		if c, ok := cover.Bid(p.draft, w, o); ok {
@@ -64,7 +64,7 @@ func (p *platform) workersFor(o draft.Opening) []cover.Candidate {
 func (p *platform) tasksFor(w *model.Worker) iter.Seq2[draft.Opening, cover.Candidate] {
 	return func(yield func(draft.Opening, cover.Candidate) bool) {
 		for t := range p.arrivals.Tasks(w, w.Origin, w.RadiusKm+model.SlackKm) {
-			if p.draft.Has(t) || !shares(w, t) {
+			if p.draft.Has(t) || !cover.Helps(w, t) {
 				continue
 			}
 			if skill, ok := p.lacks[t]; ok && has(w, skill) {
@@ -76,12 +76,6 @@ func (p *platform) tasksFor(w *model.Worker) iter.Seq2[draft.Opening, cover.Cand
 			}
 		}
 	}
-}
-
-// shares reports whether a worker has one of a task's skills, or the task wants none.
-func shares(w *model.Worker, t *model.Task) bool {
-	needs, _ := w.Covers(t)
-	return needs > 0 || len(t.Needs) == 0
 }
 
 func has(w *model.Worker, s model.Skill) bool {

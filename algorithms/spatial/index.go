@@ -62,7 +62,9 @@ type node[T any] struct {
 
 // Index is a set of entries. The zero Index is empty.
 type Index[T any] struct {
-	// Scout, if set, sees a few values of Nearest together before they are given, and may read them into the cache.
+	// Scout, if set, sees each value of Nearest before it is given.
+	//
+	// Deprecated: It gains nothing that can be measured.
 	Scout func([]T)
 
 	root     *node[T]

@@ -55,47 +55,25 @@ func (x *Index[T]) Nearest(q Query) iter.Seq[T] {
 		if x.root == nil {
 			return
 		}
-		s, _ := x.searches.Get().(*search[T])
-		if s == nil {
-			s = new(search[T])
+		ahead, _ := x.searches.Get().(*queue[T])
+		if ahead == nil {
+			ahead = new(queue[T])
 		}
-		defer x.searches.Put(s)
-		for s.ahead = append(s.ahead[:0], lead[T]{node: x.root}); len(s.ahead) > 0; {
-			values := s.next(&q)
+		defer x.searches.Put(ahead)
+		for *ahead = append((*ahead)[:0], lead[T]{node: x.root}); len(*ahead) > 0; {
+			next := ahead.pop()
+			if next.node != nil {
+				ahead.expand(next.node, &q, [3]float64{q.At.X, q.At.Y, q.At.Z})
+				continue
+			}
 			if x.Scout != nil {
-				x.Scout(values)
+				x.Scout([]T{next.entry.Value})
 			}
-			for _, value := range values {
-				if !yield(value) {
-					return
-				}
+			if !yield(next.entry.Value) {
+				return
 			}
 		}
 	}
-}
-
-// handful is how many values a search finds at a time. Each is likely to miss the cache, and together their waits overlap.
-const handful = 6
-
-type search[T any] struct {
-	ahead  queue[T]
-	values [handful]T
-}
-
-func (s *search[T]) next(q *Query) []T {
-	var room [handful]*Entry[T]
-	entries, at := room[:0], [3]float64{q.At.X, q.At.Y, q.At.Z}
-	for len(s.ahead) > 0 && len(entries) < handful {
-		if next := s.ahead.pop(); next.node != nil {
-			s.ahead.expand(next.node, q, at)
-		} else {
-			entries = append(entries, next.entry)
-		}
-	}
-	for i, e := range entries {
-		s.values[i] = e.Value
-	}
-	return s.values[:len(entries)]
 }
 
 // lead is a node or an entry that a search has yet to visit.

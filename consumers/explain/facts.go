@@ -108,6 +108,9 @@ func nobodySentence(m *state.Market, t *model.Task, declined int) string {
 	if nearest == nil {
 		return "No worker was on shift by then."
 	}
+	if shortKm <= 0 {
+		return fmt.Sprintf("Worker %s has it in reach, but came on shift too late.", nearest.ID)
+	}
 	return fmt.Sprintf("The nearest to having it in reach was worker %s, %s away with a radius of %s.",
 		nearest.ID, distance(nearest.Origin.Km(t.At)), distance(nearest.RadiusKm))
 }

@@ -41,7 +41,12 @@ func findReasons(board *model.Round, tasks []*model.Task) (findings []diagnose.F
 	if len(tasks) == 0 {
 		return nil, nil
 	}
-	findings = slices.Repeat([]diagnose.Finding{{Reason: schemas.ReasonTooLate, Detail: "its time ran out, and muster failed to work out why it had no crew"}}, len(tasks))
+	defer func() {
+		if err != nil {
+			unknown := diagnose.Finding{Reason: schemas.ReasonTooLate, Detail: "its time ran out, and muster failed to work out why it had no crew"}
+			findings = slices.Repeat([]diagnose.Finding{unknown}, len(tasks))
+		}
+	}()
 	defer contain("explaining expiries", &err)
 	return diagnose.Tasks(board, tasks), nil
 }

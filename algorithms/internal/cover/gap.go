@@ -6,6 +6,27 @@ import (
 	"github.com/muster-dispatch/muster/algorithms/model"
 )
 
+// Helps reports whether a worker has one of a task's skills, or the task wants none.
+func Helps(w *model.Worker, t *model.Task) bool {
+	needs, _ := w.Covers(t)
+	return needs > 0 || len(t.Needs) == 0
+}
+
+// Repeats is the most times that a task lists any one skill, and so the fewest members that its crew can have.
+func Repeats(t *model.Task) int {
+	most := 1
+	for i, need := range t.Needs {
+		n := 1
+		for _, earlier := range t.Needs[:i] {
+			if earlier.Skill == need.Skill {
+				n++
+			}
+		}
+		most = max(most, n)
+	}
+	return most
+}
+
 // Gap is the needs of a task that a growing crew has yet to cover.
 type Gap struct {
 	task *model.Task

@@ -83,7 +83,7 @@ func (s *Solver) Cheapest() Result {
 // enough: it may stop at the first such crew.
 func (s *Solver) Within(enough model.Money) Result {
 	s.pose()
-	if r := s.search(0, 0); r.Exact || r.Crew != nil && r.Cost <= enough {
+	if r := s.search(0, 0); r.Exact || s.posed.Exact() || r.Crew != nil && r.Cost <= enough {
 		return r
 	}
 	return s.search(largeSteps, proofMoves)

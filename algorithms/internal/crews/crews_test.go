@@ -186,7 +186,7 @@ func TestSplitGivesEachNeedAtTheLeastFee(t *testing.T) {
 	task.Add(Candidate{Worker: 0}, []Offer{{0, 5}, {1, 1}})
 	task.Add(Candidate{Worker: 1}, []Offer{{0, 2}, {1, 3}})
 	task.Add(Candidate{Worker: 2}, []Offer{{0, 4}})
-	got := task.Split(task.Candidates)
+	got := task.split(task.Candidates)
 	if want := [][]int{{1}, {0}, {0}}; !slices.EqualFunc(got, want, slices.Equal) {
 		t.Errorf("got %v, want %v", got, want)
 	}

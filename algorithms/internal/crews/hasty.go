@@ -1,7 +1,12 @@
 package crews
 
-// A hasty search is exact only up to HastyNeeds, and then within hastyMoves. A larger task gets up to hastyPasses greedy passes.
-const HastyNeeds, hastyMoves, hastyPasses = 6, 200, 3
+const (
+	// HastyNeeds is the most needs for which a hasty search is exact, as long as hastyMoves are enough.
+	HastyNeeds = 6
+	hastyMoves = 200
+	// hastyPasses is how many greedy passes a larger task gets to fit max_crew and the budget.
+	hastyPasses = 3
+)
 
 // cheapestHasty takes the first crew that a greedy pass gives, and betters it by swaps. It proves no bound.
 func (f *Finder) cheapestHasty(limit float64) Answer {

@@ -208,8 +208,8 @@ func (c Crew) Unique(member int) uint16 {
 // Supplies reports whether a candidate has the skills that Unique gave.
 func (c *Candidate) Supplies(skills uint16) bool { return skills&^c.skills == 0 }
 
-// Split gives each member's skills, in a crew that covers the task.
-func (t *Task) Split(crew Crew) [][]int {
+// split gives each member's skills, in a crew that covers the task.
+func (t *Task) split(crew Crew) [][]int {
 	type ask struct {
 		Offer
 		member int

@@ -44,7 +44,7 @@ func (t *Task) Offers(offers []Offer, w *model.Worker) []Offer {
 // Members gives a crew in the model's terms, by worker id. Of members who ask the same for a skill, the first gets it.
 func (t *Task) Members(of *model.Task, crew Crew, worker func(number int32) *model.Worker) []model.Member {
 	members, given := make([]model.Member, len(crew)), make([]bool, len(of.Needs))
-	for m, skills := range t.Split(crew) {
+	for m, skills := range t.split(crew) {
 		members[m].Worker = worker(crew[m].Worker)
 		for need := range of.Needs {
 			k := slices.IndexFunc(skills, func(s int) bool { return t.Skills[s] == of.Needs[need].Skill })

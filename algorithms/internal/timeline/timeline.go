@@ -77,6 +77,18 @@ func (t *Timeline[K]) Reset(from Departure, room int) {
 	t.measure(1)
 }
 
+// Resume starts a timeline of the worker's present plan, with each stop fixed at its announced start, and schedules it.
+// It reports whether the worker is behind: it holds stops, and can no longer keep them.
+func (t *Timeline[K]) Resume(from Departure) (behind bool) {
+	var key K
+	t.Reset(from, len(from.Ahead())+1)
+	for _, task := range from.Ahead() {
+		t.Append(StopOf(task, task.Start, task.Start), key, true)
+	}
+	t.Schedule()
+	return t.Late && len(from.Worker.Stops) > 0
+}
+
 // finishBy is when the worker must be done. No plan may run past the last time that a decision can name.
 func finishBy(w *model.Worker) model.Time { return min(w.FinishBy, model.LastTime) }
 
