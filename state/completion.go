@@ -26,8 +26,9 @@ type Course struct {
 
 // complete ends a task that has or had a crew at the event's time, whether that is before its planned end or after.
 func (m *Market) complete(e taskEvent, to phase) {
-	id := e.arrival.ID
+	id, planned := e.arrival.ID, e.trace.at
 	if t := e.task; t != nil {
+		planned = t.End
 		for _, member := range t.Crew {
 			if w := m.workers.get(member); w != nil {
 				m.endStop(w, t, e.at)
@@ -48,7 +49,7 @@ func (m *Market) complete(e taskEvent, to phase) {
 	for _, w := range slices.Clone(m.lastStops[id]) {
 		m.returnToLastStop(w, e.at)
 	}
-	m.reconsiderDependents(id)
+	m.reconsiderDependents(id, planned)
 	m.unblockDependents(id)
 }
 

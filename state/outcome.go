@@ -65,7 +65,7 @@ func (m *Market) Assign(o *Outcome) error {
 		}
 	}
 	for _, t := range booked {
-		m.reconsiderDependents(t.ID)
+		m.reconsiderDependents(t.ID, notPlanned)
 		m.markAwaited(t)
 	}
 	return nil

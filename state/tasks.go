@@ -189,11 +189,14 @@ func (m *Market) refreshDependents(id string) {
 	}
 }
 
-// reconsiderDependents follows the assignment or completion of a task. An explanation of
-// why one of its dependents expired then looks only at the time from this round on.
-func (m *Market) reconsiderDependents(id string) {
+// notPlanned stands for the planned end of a task that had no crew. It is after every start_by.
+const notPlanned = model.Never + 1
+
+// reconsiderDependents follows the assignment or completion of a task, given when it had been planned to end. If that
+// was too late for a dependent, an explanation of why the dependent expired looks only at the time from this round on.
+func (m *Market) reconsiderDependents(id string, plannedEnd model.Time) {
 	for t := range m.dependents[id] {
-		if m.refreshTask(t); t.phase == pending && !m.settings.Rules.Before(model.Rules2) {
+		if m.refreshTask(t); t.phase == pending && plannedEnd > t.StartBy && !m.settings.Rules.Before(model.Rules2) {
 			t.Opened = m.now
 			m.journal.task(t)
 		}

@@ -98,9 +98,14 @@ func (r *runFlags) replayFiles(cmd *cobra.Command, paths []string, decisions io.
 	progress := terminal.StartProgress(status, "replaying", "events", int64(source.Count()))
 	defer progress.Stop()
 
-	options := *r.replay
+	options, rejected, watched := *r.replay, 0, terminal.Is(cmd.ErrOrStderr())
 	options.Refused = func(e *schemas.Event, why string) {
-		progress.Above(func() { warnf(cmd, "rejected %s %q at %v: %s", e.Type, e.ID, e.Time, why) })
+		switch rejected++; {
+		case !watched || rejected <= rejectionsOnATerminal:
+			progress.Above(func() { warnf(cmd, "rejected %s %q at %v: %s", e.Type, e.ID, e.Time, why) })
+		case rejected == rejectionsOnATerminal+1:
+			progress.Above(func() { warnf(cmd, "more events were rejected; to list them all, add 2> FILE") })
+		}
 	}
 	var line []byte
 	summary, err := r.engine(cmd.Context(), withProgress(source, progress), options, func(d *schemas.Decision) error {
@@ -113,6 +118,9 @@ func (r *runFlags) replayFiles(cmd *cobra.Command, paths []string, decisions io.
 	})
 	return newRunSummary(summary, &options, source.Skipped()), err
 }
+
+// rejectionsOnATerminal keeps a long day's rejections from scrolling everything else away. A file or a pipe gets them all.
+const rejectionsOnATerminal = 10
 
 func withProgress(source *pastEvents, progress *terminal.Progress) iter.Seq2[schemas.Event, error] {
 	return func(yield func(schemas.Event, error) bool) {
