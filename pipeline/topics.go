@@ -15,6 +15,8 @@ const (
 
 	// A checkpoint is renewed daily, or each quarter of the retention. The record must reach back twice as far.
 	leastRecordRetention = 48 * time.Hour
+
+	decisionBytes = 16 << 20 // the largest crew, each member with the largest meta
 )
 
 // The partitions of the checkpoints topic.
@@ -44,7 +46,8 @@ func (s Spec) Needs(name string) []stream.Topic {
 	return topics
 }
 
-// No topic asks for more than the default size of a record, since the log splits what does not fit.
+// No topic needs more than the default size of a record, since the log splits what does not fit. Assignments
+// asks for more all the same, because a consumer that does not join the pieces sees such a decision abridged.
 func (l Layout) topics(t stream.Topics, arrivalsPartitions int) []stream.Topic {
 	kept, transient := l.Retention, transientRetention
 	if kept > 0 {
@@ -53,7 +56,7 @@ func (l Layout) topics(t stream.Topics, arrivalsPartitions int) []stream.Topic {
 	return []stream.Topic{
 		marketTopic(t),
 		l.arrivalsTopic(t, arrivalsPartitions),
-		{Name: t.Assignments, Partitions: 1, Retention: kept},
+		{Name: t.Assignments, Partitions: 1, Retention: kept, MaxRecordBytes: decisionBytes},
 		{Name: t.Rejected, Partitions: 1, Retention: kept},
 		{Name: t.Parked, Partitions: 1, Retention: kept},
 		{Name: t.Cells, Partitions: l.WholePartition() + 1, Retention: transient},

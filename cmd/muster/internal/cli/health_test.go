@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kfake"
+	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/muster-dispatch/muster/internal/testmarket"
@@ -220,18 +221,44 @@ func TestASessionTimeoutThatTheBrokerRefusesIsNamed(t *testing.T) {
 	wantClient(t, o.command("doctor", "--kafka-session-timeout", "1s"), "", 2, "from 3s")
 }
 
-func TestADecisionAboveAMebibyteIsDeliveredWhole(t *testing.T) {
-	t.Parallel()
-	const members = 70
-	o, hook := newOperator(t), testmarket.StartWebhook(t, nil)
-	o.start("--webhook", hook.URL, "--webhook-secret", testmarket.Secret)
+// postLargeCrew sends a task that needs so many workers, each with the note in its meta.
+func (o *operator) postLargeCrew(members int, note string) {
+	o.t.Helper()
 	var events, skills []string
-	note := strings.Repeat("x", 16_000)
 	for i := range members {
 		skills = append(skills, fmt.Sprintf(`"s%d"`, i))
 		events = append(events, fmt.Sprintf(`{"type":"worker","id":"w%d","x":0,"y":0,"skills":[%s],"meta":{"note":%q}}`, i, skills[i], note))
 	}
 	o.post(strings.Join(append(events, `{"type":"task","id":"big","x":0,"y":0,"skills":[`+strings.Join(skills, ",")+`]}`), "\n"))
+}
+
+func TestAnyConsumerGetsALargeDecisionWholeWhereTheClusterAllowsIt(t *testing.T) {
+	t.Parallel()
+	const members = 70
+	o, note := newOperator(t), strings.Repeat("x", 16_000)
+	o.start()
+	o.postLargeCrew(members, note)
+	o.awaitPage("/v1/tasks/big", "assigned")
+	consumer, err := kgo.NewClient(kgo.SeedBrokers(o.Config().Brokers...), kgo.ConsumeTopics(o.topics.Assignments))
+	o.check(err)
+	defer consumer.Close()
+	var records []*kgo.Record
+	for len(records) == 0 {
+		records = consumer.PollFetches(t.Context()).Records()
+	}
+	d, err := schemas.DecodeDecision(records[0].Value)
+	if err != nil || len(d.Crew) != members || len(d.Crew[members-1].Meta) != 1 {
+		t.Errorf("the consumer got %d bytes, with the detail %q: %v", len(records[0].Value), d.Detail, err)
+	}
+}
+
+func TestADecisionAboveAMebibyteIsDeliveredWhole(t *testing.T) {
+	t.Parallel()
+	const members = 70
+	o, hook, note := newOperator(t), testmarket.StartWebhook(t, nil), strings.Repeat("x", 16_000)
+	o.check(o.Log(t).Ensure(t.Context(), stream.Topic{Name: o.topics.Assignments, Partitions: 1})) // at Kafka's default size
+	o.start("--webhook", hook.URL, "--webhook-secret", testmarket.Secret)
+	o.postLargeCrew(members, note)
 	testservers.Await(t, "the webhook is called", func() bool { return len(hook.IDs()) == 1 })
 	if d := hook.Taken()[0]; d.Type != schemas.Assigned || len(d.Crew) != members || d.Crew[members-1].Meta[0].Value != note {
 		t.Errorf("the webhook got a decision %s with %d members", d.Type, len(d.Crew))
