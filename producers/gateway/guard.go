@@ -42,7 +42,11 @@ func checkTokens(tokens string) error {
 	return nil
 }
 
-func warnOfShortTokens(tokens string, logger *slog.Logger) {
+// warnOfTokens also tells of there being several, since whoever repeats a flag may mean the last to replace the rest.
+func warnOfTokens(tokens string, logger *slog.Logger) {
+	if n := len(strings.Fields(tokens)); n > 1 {
+		logger.Warn("several tokens are given, and any of them is accepted; drop the old ones when every client has moved", "tokens", n)
+	}
 	for i, token := range strings.Fields(tokens) {
 		if len(token) < safeTokenBytes {
 			logger.Warn("a token is short enough to guess; make one with: openssl rand -hex 32", "position", i+1, "want_bytes", safeTokenBytes)

@@ -61,9 +61,20 @@ func TestAnyOfSeveralTokensWillDo(t *testing.T) {
 
 func TestAShortTokenDrawsAWarningThatDoesNotRepeatIt(t *testing.T) {
 	var logs strings.Builder
-	warnOfShortTokens(strings.Repeat("x", 24)+" "+strings.Repeat("x", 23), slog.New(slog.NewTextHandler(&logs, nil)))
-	if got := logs.String(); strings.Count(got, "WARN") != 1 || !strings.Contains(got, "position=2") || strings.Contains(got, "xx") {
+	warnOfTokens(strings.Repeat("x", 24)+" "+strings.Repeat("x", 23), slog.New(slog.NewTextHandler(&logs, nil)))
+	if got := logs.String(); strings.Count(got, "short enough") != 1 || !strings.Contains(got, "position=2") || strings.Contains(got, "xx") {
 		t.Error(got)
+	}
+}
+
+func TestOnlySeveralTokensDrawAWarningThatAllAreAccepted(t *testing.T) {
+	long := strings.Repeat("x", safeTokenBytes)
+	for tokens, want := range map[string]int{"": 0, long + " ": 0, long + " y" + long: 1} {
+		var logs strings.Builder
+		warnOfTokens(tokens, slog.New(slog.NewTextHandler(&logs, nil)))
+		if got := logs.String(); strings.Count(got, "WARN") != want || strings.Count(got, "tokens=2") != want {
+			t.Errorf("%q: the log has %q", tokens, got)
+		}
 	}
 }
 

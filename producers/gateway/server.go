@@ -82,7 +82,7 @@ func Listen(o Options) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve HTTP: %w", err)
 	}
-	warnOfShortTokens(o.Token, o.Telemetry.Logger())
+	warnOfTokens(o.Token, o.Telemetry.Logger())
 	return &Server{listener: netutil.LimitListener(listener, maxConnections), handler: newHandler(o, addr.IP.IsLoopback())}, nil
 }
 
