@@ -2,6 +2,7 @@ package arrival
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -26,6 +27,11 @@ const (
 	// A refusal is remembered briefly, so that a run of bad records is not a
 	// run of requests, and an id that is registered later is still found.
 	refusalLife = 5 * time.Second
+
+	// An absence counts once it has lasted the first of these. It is forgotten when nothing has met it
+	// for the second, since the record that waits may have moved to another process.
+	absencePatience = 15 * time.Second
+	absenceMemory   = 30 * time.Second
 )
 
 // Registry fetches writers' schemas from a server with the API of Confluent's
@@ -41,6 +47,8 @@ type Registry struct {
 	mu    sync.Mutex
 	cache map[uint32]*cached
 	uses  uint64
+
+	firstMissed, lastMissed time.Time // the unbroken run of fetches that found the registry away, if there is one
 }
 
 type cached struct {
@@ -74,10 +82,30 @@ func (r *Registry) schema(ctx context.Context, id uint32) (*writerSchema, error)
 	if err == nil {
 		r.lastFound.Store(id)
 	}
-	if !errors.Is(err, ErrRegistryAway) {
+	away := errors.Is(err, ErrRegistryAway)
+	if r.noteFetch(away); !away {
 		r.remember(id, &cached{schema: schema, refusal: err, fetched: r.now()})
 	}
 	return schema, err
+}
+
+// Stalling reports whether a record has been waiting 15 s or more for the registry, which holds up its partition.
+func (r *Registry) Stalling() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.now().Sub(r.lastMissed) <= absenceMemory && r.lastMissed.Sub(r.firstMissed) >= absencePatience
+}
+
+func (r *Registry) noteFetch(away bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	now := r.now()
+	if !away || now.Sub(r.lastMissed) > absenceMemory {
+		r.firstMissed, r.lastMissed = time.Time{}, time.Time{}
+	}
+	if away {
+		r.firstMissed, r.lastMissed = cmp.Or(r.firstMissed, now), now
+	}
 }
 
 func (r *Registry) recall(id uint32) *cached {

@@ -4,11 +4,13 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -219,6 +221,28 @@ func TestASessionTimeoutThatTheBrokerRefusesIsNamed(t *testing.T) {
 	o.awaitPage("/readyz", "200")
 	wantClient(t, o.command("doctor", "--kafka-session-timeout", "10s"), "", 0, "can be joined")
 	wantClient(t, o.command("doctor", "--kafka-session-timeout", "1s"), "", 2, "from 3s")
+}
+
+func TestARegistryThatHoldsUpAPartitionIsNamed(t *testing.T) {
+	t.Parallel()
+	var mended atomic.Bool
+	registry := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		if mended.Load() {
+			http.Error(w, `{"error_code":40403}`, http.StatusNotFound)
+		} else {
+			w.WriteHeader(http.StatusUnauthorized)
+		}
+	}))
+	t.Cleanup(registry.Close)
+	o := newOperator(t)
+	o.start("--schema-registry", registry.URL, "--partitions", "1")
+	o.check(o.Log(t).Append(t.Context(), o.topics.Arrivals, []stream.Record{{Value: []byte("\x00\x00\x00\x00\x01event")}}))
+	o.postPair("a")
+	o.awaitPage("/readyz", "503", `"reason":"registry"`, "--schema-registry")
+	o.awaitPage("/metrics", fmt.Sprintf(`muster_kafka_refusals{market=%q,reason="registry"`, o.Market))
+	mended.Store(true)
+	o.awaitPage("/v1/decisions", `"task":"a"`)
+	o.awaitPage("/readyz", "200")
 }
 
 // postLargeCrew sends a task that needs so many workers, each with the note in its meta.

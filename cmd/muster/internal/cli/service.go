@@ -24,6 +24,7 @@ import (
 	"github.com/muster-dispatch/muster/pipeline/reconciler"
 	"github.com/muster-dispatch/muster/pipeline/replay"
 	"github.com/muster-dispatch/muster/pipeline/router"
+	"github.com/muster-dispatch/muster/pipeline/stream"
 	"github.com/muster-dispatch/muster/pipeline/telemetry"
 	"github.com/muster-dispatch/muster/producers/gateway"
 	"github.com/muster-dispatch/muster/schemas/arrival"
@@ -81,10 +82,10 @@ func (s *service) start(cmd *cobra.Command) (err error) {
 		return err
 	}
 	s.topics = &topicWatch{log: s.open.log, topics: s.market.Needs(), logger: s.telemetry.Logger()}
-	s.telemetry.WatchKafka(s.open.log.Refusals, s.topics.faults)
+	s.telemetry.WatchKafka(s.refusals, s.topics.faults)
 	o := gateway.Options{
 		Addr: s.listen, Token: s.token, Market: s.market.Name, Area: settings.Area, Telemetry: s.telemetry,
-		Checks: []gateway.Check{{Name: "kafka", Ping: s.open.log.Ping}}, Refusals: s.open.log.Refusals,
+		Checks: []gateway.Check{{Name: "kafka", Ping: s.open.log.Ping}}, Refusals: s.refusals,
 	}
 	if s.open.store != nil {
 		o.Checks = append(o.Checks, gateway.Check{Name: "redis", Ping: s.open.store.Ping})
@@ -96,6 +97,18 @@ func (s *service) start(cmd *cobra.Command) (err error) {
 	}
 	s.http, err = gateway.Listen(o)
 	return err
+}
+
+// refusals lists what stalls this process: whatever Kafka refuses it, and a schema registry for which a record waits.
+func (s *service) refusals() []stream.Finding {
+	findings := s.open.log.Refusals()
+	if s.decoder != nil && s.decoder.Registry != nil && s.decoder.Registry.Stalling() {
+		findings = append(findings, stream.Finding{
+			Severity: stream.Fault, Code: "registry", Subject: "schema registry", Detail: "it does not give an event's schema, so that event's partition waits",
+			Remedy: "bring the registry back, or mend the address or password in --schema-registry; the log has its answer",
+		})
+	}
+	return findings
 }
 
 // join finds or makes the market, holds it against the flags that were given, and gives its settings.
