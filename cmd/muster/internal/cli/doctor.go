@@ -27,7 +27,7 @@ func doctorCommand() *cobra.Command {
 		Short: "Check the servers for a market, and say what to change",
 		Long: `Checks the brokers, this user's rights, the topics, the consumer groups, the
 clocks and Redis, for a market that exists or one about to be made. Give it the
-flags, variables or config file that "muster up" has. It exits 1 if it finds a
+variables or config file that "muster up" has. It exits 1 if it finds a
 fault, and 0 if it has only warnings.
 
 It is safe beside a running market. It writes only to the topic
