@@ -31,7 +31,8 @@ func (m *Market) takeTaskEventUnderRules1(a *Arrival) {
 	case e.trigger == onCancel && t.phase == pending:
 		m.abandon(t, cancelled)
 	case e.trigger == onCancel:
-		if t.cancelledUnderRules1 = true; underWay {
+		t.cancelledUnderRules1 = true
+		if m.journal.task(t); underWay {
 			m.recall(e, withdrawn)
 		}
 	case e.trigger == onComplete:
