@@ -79,3 +79,25 @@ func firstComeFirstServed(m *state.Market) (o state.Outcome) {
 	}
 	return o
 }
+
+// The manual says that an event which rules 1 passed over can be sent again after an upgrade.
+func TestACompletionThatRules1PassedOverHoldsWhenSentAgain(t *testing.T) {
+	m := messyMarket(t, marketOptions{shards: 4})
+	task := schemas.Event{Type: schemas.TaskEvent, ID: "a", Time: messyTime(0), Task: &schemas.Task{Place: schemas.XY(1, 1)}}
+	completion := schemas.Event{Type: schemas.TaskCompleted, ID: "a", Time: messyTime(1)}
+	for round, step := range []struct {
+		rules model.RulesVersion
+		event schemas.Event
+		want  state.TaskStatus
+	}{
+		{model.Rules1, task, state.Pending},
+		{model.Rules1, completion, state.Pending},
+		{model.Rules2, completion, state.Done},
+	} {
+		m.settings.Rules = step.rules
+		m.hold(messyTime(round), []state.Arrival{arrivalOf(step.event, round)})
+		if _, got, _ := m.whole.FindTask("a"); got != step.want {
+			t.Fatalf("after round %d the task is %s, want %s", round, got, step.want)
+		}
+	}
+}
