@@ -83,9 +83,15 @@ func (q *inquiry) all(c circle, mask model.Mask) iter.Seq[*model.Worker] {
 // indexWouldGive applies the index's test to a worker from the board. Which of the two is asked depends on how
 // the inquiries fall on the cores, so they must give the same workers.
 func (q *inquiry) indexWouldGive(w *model.Worker, c circle) bool {
+	if c == inReach {
+		return true // offerable is the stricter test
+	}
+	if c == freeToCome && len(w.Stops) >= w.MaxTasks {
+		return false
+	}
 	centre, km := q.disc(w, c)
 	km += 2 * model.SlackKm
-	return (c != freeToCome || len(w.Stops) < w.MaxTasks) && centre.Chord2(q.task.At) <= km*km
+	return centre.Chord2(q.task.At) <= km*km
 }
 
 // nearest is all for the task's own mask, nearest first and ties by id. It does not serve freeToCome.
@@ -150,7 +156,9 @@ func (n *nearby) disc(w *model.Worker, c circle) (centre model.Point, radiusKm f
 	if c >= ableToCome {
 		km = min(km, w.RangeKm(n.startBy-min(n.opened, w.Since)+model.SlackMs))
 	}
-	km = max(0, km) + w.Leg(w.Origin, w.From).Km + model.SlackKm
+	if km = max(0, km) + model.SlackKm; w.From != w.Origin {
+		km += w.Leg(w.Origin, w.From).Km
+	}
 	if len(w.Stops) > 0 && w.Stops[0].Start <= n.round.Now {
 		km += w.From.Km(w.Stops[0].At) // a stop that has started puts the worker there, whether or not it could have arrived
 	}

@@ -8,11 +8,14 @@ func (w *Worker) MayJoin(t *Task) bool { return w.Reaches(t) && !t.DeclinedBy(w)
 
 // Reaches reports whether the task is within the worker's radius, which is a straight line on any Network.
 func (w *Worker) Reaches(t *Task) bool {
-	// The chord is never longer than the distance, and needs no root.
-	if km := w.RadiusKm + 2*SlackKm; w.Origin.Chord2(t.At) > km*km {
-		return false
+	// The chord needs no root, and settles all but the tasks at the very edge. It is never longer
+	// than the distance, and up to nearKm it falls short by less than a thousandth.
+	const nearKm = 900
+	chord2, outer := w.Origin.Chord2(t.At), w.RadiusKm+2*SlackKm
+	if inner := 0.999 * w.RadiusKm; chord2 <= inner*inner && chord2 <= nearKm*nearKm {
+		return true
 	}
-	return w.Origin.Km(t.At) <= w.RadiusKm+SlackKm
+	return chord2 <= outer*outer && w.Origin.Km(t.At) <= w.RadiusKm+SlackKm
 }
 
 // Covers counts the task's needs that the worker could take, and sums its fees for them. It could do the

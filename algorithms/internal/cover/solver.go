@@ -82,6 +82,9 @@ func (s *Solver) Cheapest() Result {
 // Within is Cheapest for callers who only ask whether some crew costs at most
 // enough: it may stop at the first such crew.
 func (s *Solver) Within(enough model.Money) Result {
+	if len(s.candidates) == 0 {
+		return Result{Exact: true}
+	}
 	s.pose()
 	if r := s.search(0, 0); r.Exact || s.posed.Exact() || r.Crew != nil && r.Cost <= enough {
 		return r

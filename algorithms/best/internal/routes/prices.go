@@ -17,7 +17,7 @@ var noPrices = prices{km: leastPerKm}
 const (
 	// historyStops is about how many of the latest stops a history reflects.
 	historyStops = 500
-	// A history of fewer than trustedStops says little of what is to come, and its prices are scaled down to match.
+	// Fewer than trustedStops in the whole market say little of what is to come, and prices are scaled down to match.
 	trustedStops = 50
 	// With every worker busy, time at work is charged at the sum of these parts of what it has earned, and waiting at endShare alone.
 	busyShare, endShare = 0.38, 0.22
@@ -41,13 +41,13 @@ type history struct {
 
 // prices gives what a worker's time is expected to be worth to tasks yet to come: a part of what
 // it has earned, which falls to nothing where most workers are idle. A first round has no prices.
-func (h history) prices(holding bool) prices {
+func (h history) prices(holding bool, shards int) prices {
 	p := noPrices
 	if h.busyMs < 1 || h.utility <= 0 || h.stops <= 0 {
 		return p
 	}
 	perMs := h.utility / h.busyMs * max(0, min(1, h.crowded/h.stops))
-	perMs *= min(1, h.stops/trustedStops)
+	perMs *= min(1, h.stops*float64(max(1, shards))/trustedStops)
 	if holding {
 		perMs /= 3 // the plan already holds much of what is to come
 	}

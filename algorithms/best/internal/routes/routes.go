@@ -63,7 +63,7 @@ func solve(r *model.Round, d *draft.Draft, tasks []*model.Task, o Options) (Resu
 		return Result{Memory: next.encode()}, nil
 	}
 
-	given, prices := d.Proposal(), past.history.prices(holding)
+	given, prices := d.Proposal(), past.history.prices(holding, r.Shards)
 	p := pose(r, d, &given, tasks)
 	p.expect(plan, d)
 	for i := range p.workers {
