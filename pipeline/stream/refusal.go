@@ -87,7 +87,7 @@ func ordinary(err error) bool {
 type failures struct {
 	mu         sync.Mutex
 	runs       map[access]failureRun
-	answeredAt time.Time // when any access last succeeded
+	answeredAt time.Time // when any broker last answered
 }
 
 // failureRun is an unbroken run of failures of one access.
@@ -117,6 +117,14 @@ func (f *failures) add(a access, finding Finding, final bool, now time.Time) (re
 	}
 	f.runs[a] = failureRun{finding, run.first, now, refused}
 	return refused, news
+}
+
+// answered notes that a broker has answered, if only to name another. A process whose every access
+// is to the one broker that it cannot reach has no other sign that the cluster is there.
+func (f *failures) answered(now time.Time) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.answeredAt = now
 }
 
 // clear ends an access's run, and gives the refusal that this ends, if any.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/segmentio/kafka-go"
+	"github.com/twmb/franz-go/pkg/kfake"
 )
 
 // Each step is a pause, a call's outcome, and the refusals that then stand.
@@ -76,5 +77,31 @@ func TestWhenAFailureCountsAsARefusal(t *testing.T) {
 				}
 			})
 		})
+	}
+}
+
+// A reconciler whose coordinator also leads the ledger asks nothing of any other broker but the way there.
+func TestASilentCoordinatorCountsWhileAnotherBrokerAnswers(t *testing.T) {
+	cluster, err := kfake.NewCluster(kfake.NumBrokers(1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer cluster.Close()
+	k, err := Dial(t.Context(), Config{Brokers: cluster.ListenAddrs()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer k.Close()
+	join, longAgo := access{verb: joining, topic: "a", group: "g"}, time.Now().Add(-refusalPatience)
+	k.failures.answered(longAgo)
+	k.failures.add(join, Finding{Code: noAnswer}, false, longAgo)
+	if err := k.watch(t.Context(), join, io.EOF); errors.Is(err, ErrRefused) {
+		t.Errorf("with no broker answering, the cluster is away, and yet: %v", err)
+	}
+	if err := k.Ping(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	if err := k.watch(t.Context(), join, io.EOF); !errors.Is(err, ErrRefused) || len(k.Refusals()) != 1 {
+		t.Errorf("got %v, and the refusals %v", err, k.Refusals())
 	}
 }

@@ -25,6 +25,9 @@ func send[R protocol.Message](ctx context.Context, k *Kafka, request protocol.Me
 	if err != nil {
 		return none, blame(ctx, err, start)
 	}
+	if !leftToTransport(request) { // which may have answered from its cache
+		k.failures.answered(time.Now())
+	}
 	k.sitOut(ctx, throttleOf(response))
 	typed, ok := response.(R)
 	if !ok {
