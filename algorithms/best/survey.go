@@ -11,7 +11,7 @@ import (
 type survey struct {
 	workers      []*model.Worker
 	costPerKm    float64 // the least; 0 if some worker has a destination, which may make any stop free
-	fastest      *model.Worker
+	kmPerMs      float64 // the greatest range
 	driftKm      float64 // how far a worker has come from where it reported
 	satisfaction bool    // some worker has preferences
 	routes       bool    // some worker takes several tasks
@@ -24,14 +24,11 @@ func (s *solver) surveyWithin(most int) {
 	}
 	v := &survey{workers: s.round.Workers(), costPerKm: math.MaxFloat64}
 	for _, w := range v.workers {
-		v.costPerKm = min(v.costPerKm, float64(w.CostPerKm))
+		v.costPerKm, v.kmPerMs = min(v.costPerKm, float64(w.CostPerKm)), max(v.kmPerMs, w.RangeKm(1))
 		v.driftKm = max(v.driftKm, w.Origin.Km(w.PositionAt(s.round.Now).At))
 		v.satisfaction, v.routes = v.satisfaction || len(w.Preferences) > 0, v.routes || w.MaxTasks > 1
 		if w.Dest != nil {
 			v.costPerKm = 0
-		}
-		if v.fastest == nil || w.RangeKm(1) > v.fastest.RangeKm(1) {
-			v.fastest = w
 		}
 	}
 	s.survey = v
@@ -46,7 +43,7 @@ func (v *survey) floor(t *model.Task, km float64, now model.Time) float64 {
 	km = max(0, km-v.driftKm-2*model.SlackKm)
 	pay := math.Floor(km * v.costPerKm)
 	switch {
-	case pay > float64(t.Budget) || km > v.fastest.RangeKm(t.StartBy-now+1):
+	case pay > float64(t.Budget) || km > v.kmPerMs*float64(t.StartBy-now+1):
 		return math.Inf(1)
 	case v.satisfaction:
 		return math.Inf(-1)

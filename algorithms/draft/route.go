@@ -23,8 +23,9 @@ func (d *Draft) route(w *model.Worker) *route {
 		return r
 	}
 	r := &route{from: timeline.SetOut(w, d.round.Now)}
-	r.behind = r.Resume(r.from)
-	d.schedule(r)
+	if r.behind = r.Resume(r.from); len(w.Stops) > 0 {
+		d.schedule(r)
+	}
 	d.routes[w] = r
 	return r
 }

@@ -4,7 +4,9 @@ package model
 
 // MayJoin reports whether the worker may be in the task's crew at all: the task is within its radius, and it has
 // not declined it. Skills are the crew's business (see Covers), since a member may be given none.
-func (w *Worker) MayJoin(t *Task) bool { return w.Reaches(t) && !t.DeclinedBy(w) }
+func (w *Worker) MayJoin(t *Task) bool {
+	return w.Reaches(t) && (len(t.Declined) == 0 || !t.DeclinedBy(w))
+}
 
 // Reaches reports whether the task is within the worker's radius, which is a straight line on any Network.
 func (w *Worker) Reaches(t *Task) bool {

@@ -63,10 +63,10 @@ func (f *Finder) Cheapest(t *Task, prices []float64, limit float64) Answer {
 }
 
 func (f *Finder) price(worker int32) float64 {
-	if f.prices == nil {
-		return 0
+	if uint(worker) < uint(len(f.prices)) {
+		return f.prices[worker]
 	}
-	return f.prices[worker]
+	return 0
 }
 
 func (f *Finder) costOf(c *Candidate) float64 { return c.Cost + f.price(c.Worker) }

@@ -13,6 +13,13 @@ type Departure struct {
 
 // SetOut gives the departure of a worker who is sent somewhere now.
 func SetOut(w *model.Worker, now model.Time) Departure {
+	if len(w.Stops) == 0 && w.Dest == nil {
+		return Departure{Worker: w, At: w.From, Time: now, TravelKm: w.TravelKm} // most workers who are asked
+	}
+	return setOutUnderWay(w, now)
+}
+
+func setOutUnderWay(w *model.Worker, now model.Time) Departure {
 	p := w.PositionAt(now)
 	d := Departure{Worker: w, At: p.At, Time: now, TravelKm: p.TravelKm}
 	if p.Working {
