@@ -77,7 +77,7 @@ func (l *liveMarket) send(decisions int64, lines string) {
 	var events []schemas.Event
 	for _, e := range testkit.Parse(l.T, lines) {
 		if e.Time = schemas.TimeOf(time.Now()); e.Task != nil && e.Task.ExpiresAt.Set {
-			e.Task.ExpiresAt.Value = e.Time
+			e.Task.ExpiresAt.Value = e.Time - 1 // before any round, however soon that comes
 		}
 		events = append(events, e)
 	}

@@ -51,7 +51,7 @@ func FuzzMemory(f *testing.F) {
 	f.Add((&memory{history: history{utility: 1e29, busyMs: 1e-300, stops: 1, crowded: 1}}).encode())
 	f.Fuzz(func(t *testing.T, b []byte) {
 		m := decodeMemory(b)
-		if p := m.history.prices(false); !(p.busyMs >= 0 && p.busyMs < 1e30 && p.endMs >= 0 && p.endMs < 1e30) {
+		if p := m.history.prices(false, 1); !(p.busyMs >= 0 && p.busyMs < 1e30 && p.endMs >= 0 && p.endMs < 1e30) {
 			t.Errorf("the prices are %+v", p)
 		}
 	})
